@@ -1,0 +1,100 @@
+/** The one source of time: integer microseconds since boot, real or virtual. */
+import { performance } from "node:perf_hooks";
+
+export type Clock = RealClock | VirtualClock;
+
+/** `setTimeout` fires up to 1.2 ms late, so it is set this much early and `Atomics.wait` ends the wait. */
+const COARSE_MARGIN = 1200;
+/** `Atomics.wait` holds up I/O, so the event loop gets a turn after this long at most. */
+const LONGEST_BLOCK = 500;
+/** A longer delay overflows Node's 32-bit timers. */
+const LONGEST_TIMEOUT_MILLIS = 2 ** 31 - 1;
+
+export class RealClock {
+  readonly isVirtual = false;
+  readonly #origin: number = performance.now();
+  readonly #idleAtBoot: number = performance.nodeTiming.idleTime;
+  readonly #neverSignalled: Int32Array = new Int32Array(new SharedArrayBuffer(4));
+  #blocked = 0;
+  #coarse: { readonly deadline: number; readonly timer: NodeJS.Timeout } | undefined;
+  #fine: NodeJS.Immediate | undefined;
+  #deadline = Infinity;
+
+  now(): number {
+    return Math.floor((performance.now() - this.#origin) * 1000);
+  }
+
+  wallMillis(): number {
+    return Date.now();
+  }
+
+  /** Microseconds since boot in which the process ran no code of its own. */
+  asleep(): number {
+    return Math.floor((performance.nodeTiming.idleTime - this.#idleAtBoot) * 1000) + this.#blocked;
+  }
+
+  spinUntil(deadline: number): void {
+    while (this.now() < deadline);
+  }
+
+  /** Calls `wake` at the deadline, never before it. Replaces the previous request. */
+  wakeAt(deadline: number, wake: () => void): void {
+    this.#deadline = deadline;
+    if (this.#fine !== undefined || this.#coarse?.deadline === deadline) return;
+    clearTimeout(this.#coarse?.timer);
+    this.#coarse = undefined;
+    if (deadline === Infinity) return;
+
+    const coarseMillis = Math.floor((deadline - this.now() - COARSE_MARGIN) / 1000);
+    if (coarseMillis < 1) {
+      this.#fine = setImmediate(() => this.#approach(wake));
+      return;
+    }
+    const delay = Math.min(coarseMillis, LONGEST_TIMEOUT_MILLIS);
+    this.#coarse = { deadline, timer: setTimeout(() => this.#approach(wake), delay) };
+  }
+
+  #approach(wake: () => void): void {
+    clearTimeout(this.#coarse?.timer);
+    this.#coarse = undefined;
+    this.#fine = undefined;
+    const start = this.now();
+    const remaining = this.#deadline - start;
+    if (remaining > 0 && remaining < COARSE_MARGIN + 1000) {
+      Atomics.wait(this.#neverSignalled, 0, 0, Math.min(remaining, LONGEST_BLOCK) / 1000);
+      this.#blocked += this.now() - start;
+    }
+    if (this.now() >= this.#deadline) wake();
+    else this.wakeAt(this.#deadline, wake);
+  }
+}
+
+/** Every virtual run starts on the same date, so that printed dates repeat too. */
+const VIRTUAL_EPOCH_MILLIS = Date.UTC(2026, 0, 1);
+
+export class VirtualClock {
+  readonly isVirtual = true;
+  #now = 0;
+  #skipped = 0;
+
+  now(): number {
+    return this.#now;
+  }
+
+  wallMillis(): number {
+    return VIRTUAL_EPOCH_MILLIS + Math.floor(this.#now / 1000);
+  }
+
+  asleep(): number {
+    return this.#skipped;
+  }
+
+  spinUntil(deadline: number): void {
+    this.#now = Math.max(this.#now, deadline);
+  }
+
+  skipTo(deadline: number): void {
+    this.#skipped += deadline - this.#now;
+    this.#now = deadline;
+  }
+}

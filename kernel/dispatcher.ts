@@ -1,0 +1,155 @@
+/**
+ * The loop that runs the kernel on Node: fire what is due, run the best thread, and let the event
+ * loop have a turn about once a millisecond so that I/O is served. With nothing to do it sleeps.
+ */
+import { performance } from "node:perf_hooks";
+import { type Alarm, Alarms } from "./alarms.ts";
+import type { Clock, VirtualClock } from "./clock.ts";
+import { HostOperations } from "./host-operations.ts";
+import { Scheduler } from "./scheduler.ts";
+
+/** How long threads may keep the event loop waiting, in microseconds. */
+const HOST_SLICE = 1000;
+
+export class Dispatcher {
+  readonly clock: Clock;
+  readonly scheduler: Scheduler = new Scheduler(() => this.kick());
+  readonly hostOperations: HostOperations = new HostOperations(() => this.kick());
+  /** Called in virtual time when every thread waits and nothing is left to wake one. */
+  onStall: () => void = () => {};
+
+  readonly #alarms = new Alarms();
+  #state: "asleep" | "requested" | "draining" | "halted" = "asleep";
+  /** When the event loop is next due a turn, on the host's clock. */
+  #hostTurn = 0;
+  /** Virtual time runs only while somebody waits for it. */
+  #demand = 0;
+  #stallReported = false;
+
+  constructor(clock: Clock) {
+    this.clock = clock;
+  }
+
+  /** False while a host callback runs. */
+  get isDraining(): boolean {
+    return this.#state === "draining";
+  }
+
+  arm(alarm: Alarm, deadline: number): void {
+    this.#alarms.arm(alarm, deadline);
+    this.kick();
+  }
+
+  disarm(alarm: Alarm): void {
+    if (!alarm.isArmed) return;
+    this.#alarms.disarm(alarm);
+    this.kick();
+  }
+
+  /** The next time at which the running thread must let the loop look around. */
+  get checkpoint(): number {
+    const { scheduler } = this;
+    const sliceEnd = scheduler.current?.isPreemptible ? scheduler.sliceEnd : Infinity;
+    const due = Math.min(this.#alarms.nextDeadline, sliceEnd);
+    return this.clock.isVirtual ? due : Math.min(due, this.#hostTurn);
+  }
+
+  /** Lets a virtual-time kernel run until the returned function is called. */
+  demand(): () => void {
+    this.#demand++;
+    this.#stallReported = false;
+    this.kick();
+    return () => {
+      this.#demand--;
+    };
+  }
+
+  /** Gives the event loop a turn before anything else runs, so that promise reactions go first. */
+  yieldToHost(): void {
+    this.#hostTurn = 0;
+  }
+
+  /** Has the loop run once the current host callback, the interrupt, has ended. */
+  kick(): void {
+    if (this.#state !== "asleep") return;
+    this.#state = "requested";
+    if (this.#hostNow() < this.#hostTurn) queueMicrotask(this.#drain);
+    else setImmediate(this.#drainAfterHostTurn);
+  }
+
+  /** Ends the loop for good, leaving nothing that keeps the process alive. */
+  halt(): void {
+    this.#state = "halted";
+    this.hostOperations.stopWaiting();
+    if (!this.clock.isVirtual) this.clock.wakeAt(Infinity, this.#wake);
+  }
+
+  #hostNow(): number {
+    return this.clock.isVirtual ? performance.now() * 1000 : this.clock.now();
+  }
+
+  readonly #wake = (): void => {
+    if (this.#state === "asleep") this.#drainAfterHostTurn();
+  };
+
+  readonly #drainAfterHostTurn = (): void => {
+    this.#hostTurn = this.#hostNow() + HOST_SLICE;
+    this.#drain();
+  };
+
+  readonly #drain = (): void => {
+    if (this.#state === "halted") return;
+    this.#state = "draining";
+    let hasMore = true;
+    try {
+      hasMore = this.#runSlice();
+    } finally {
+      if (this.#state === "draining") this.#state = "asleep";
+      if (hasMore) this.kick();
+    }
+  };
+
+  /** Returns true if it stopped only because the event loop is due its turn. */
+  #runSlice(): boolean {
+    const { clock, scheduler } = this;
+    const alarms = this.#alarms;
+    let now = clock.now();
+    while (this.#state === "draining" && (!clock.isVirtual || this.#demand > 0)) {
+      if (alarms.nextDeadline <= now) {
+        alarms.fireDue(now);
+        now = clock.now();
+      }
+      if ((clock.isVirtual ? this.#hostNow() : now) >= this.#hostTurn) return true;
+
+      const thread = scheduler.pick(now);
+      if (thread !== undefined) {
+        const start = now;
+        scheduler.run(thread, start);
+        now = clock.now();
+        thread.charge(start, now);
+      } else if (!clock.isVirtual) {
+        clock.wakeAt(alarms.nextDeadline, this.#wake);
+        break;
+      } else if (this.#skipIdleTime(clock)) {
+        now = clock.now();
+      } else break;
+    }
+    return false;
+  }
+
+  /** Returns false if only the host can give the kernel something to do. */
+  #skipIdleTime(clock: VirtualClock): boolean {
+    const host = this.hostOperations.poll();
+    if (host !== "clear") return host === "delivered";
+    const stalled = !this.#alarms.anyActive && !this.hostOperations.any;
+    if (stalled && !this.#stallReported) {
+      this.#stallReported = true;
+      this.onStall();
+      return true;
+    }
+    this.#stallReported = stalled;
+    if (this.#alarms.nextDeadline === Infinity) return false;
+    clock.skipTo(this.#alarms.nextDeadline);
+    return true;
+  }
+}

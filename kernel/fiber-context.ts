@@ -1,0 +1,111 @@
+/**
+ * Ties Effect's fibers to kernel threads, through Effect's public `Scheduler` and `Supervisor`
+ * interfaces. Forked fibers inherit both, and so belong to the thread that forked them.
+ */
+import * as Context from "effect/Context";
+import * as Effect from "effect/Effect";
+import type { Fiber } from "effect/Fiber";
+import * as EffectScheduler from "effect/Scheduler";
+import * as EffectSupervisor from "effect/Supervisor";
+import type { Caller } from "./caller.ts";
+import type { Thread } from "./thread.ts";
+
+export type AnyFiber = Fiber<unknown, unknown>;
+
+/** A fiber that makes no kernel call still lets timers, I/O and its siblings in after this many steps. */
+const STEP_BUDGET = 128;
+
+let readCaller: (scheduler: EffectScheduler.Scheduler) => Caller | undefined;
+
+/** App code can reach its fiber's scheduler, so the caller behind it is a private field. */
+class FiberScheduler implements EffectScheduler.Scheduler, EffectScheduler.SchedulerDispatcher {
+  readonly executionMode = "async";
+  readonly #caller: Caller;
+  readonly #thread: Thread | undefined;
+  /** Why `shouldYield` said yes, for the `scheduleTask` that Effect calls next. */
+  #pausing: "preempted" | "budget" | undefined;
+
+  static {
+    readCaller = (scheduler) => (#caller in scheduler ? scheduler.#caller : undefined);
+  }
+
+  constructor(caller: Caller, thread: Thread | undefined) {
+    this.#caller = caller;
+    this.#thread = thread;
+  }
+
+  shouldYield(): boolean {
+    if (this.#thread === undefined) return false;
+    const { scheduler } = this.#thread.kernel;
+    // Effect resumes a fiber inline from a promise or a `Deferred`: send it through the ready queue.
+    if (scheduler.current !== this.#thread) return true;
+    if (scheduler.switchPending) this.#pausing = "preempted";
+    else if (++scheduler.steps > STEP_BUDGET) this.#pausing = "budget";
+    else return false;
+    return true;
+  }
+
+  makeDispatcher(): this {
+    return this;
+  }
+
+  scheduleTask(run: () => void): void {
+    const thread = this.#thread;
+    const pausing = this.#pausing;
+    this.#pausing = undefined;
+    if (thread === undefined) return;
+    const { scheduler, hostOperations } = thread.kernel;
+    if (pausing !== undefined) scheduler.pause(thread, { run }, pausing === "preempted");
+    else if (!hostOperations.holdResult(thread, run)) scheduler.enqueue(thread, { run });
+  }
+
+  flush(): void {}
+}
+
+/** Keeps the thread's set of fibers, and tells a virtual clock which of them wait on the host. */
+function supervisorOf(thread: Thread): EffectSupervisor.Supervisor {
+  const { kernel } = thread;
+  const { hostOperations, clock } = kernel;
+  return {
+    onStart: (fiber) => thread.fibers.add(fiber),
+    onEnd: (fiber) => thread.fibers.delete(fiber),
+    onBlock: (fiber, blockedOn) => {
+      if (blockedOn === undefined && clock.isVirtual) hostOperations.begin(fiber, thread);
+    },
+    onUnblock: (fiber) => {
+      if (!clock.isVirtual) return;
+      if (kernel.isDraining) hostOperations.cancel(fiber);
+      else hostOperations.finish(fiber);
+    },
+  };
+}
+
+export function callerOf(fiber: AnyFiber): Caller {
+  const caller = readCaller(fiber.cache.scheduler);
+  if (caller !== undefined) return caller;
+  throw new Error(
+    "a brezza call ran outside any thread; use yield* in the app, or irq.handler() for a callback",
+  );
+}
+
+/** Runs kernel code as whoever runs the effect. */
+export function withCaller<A, E>(
+  body: (caller: Caller) => Effect.Effect<A, E>,
+): Effect.Effect<A, E> {
+  return Effect.withFiber((fiber) => body(callerOf(fiber)));
+}
+
+/** Starts the thread's first fiber. Call it only while the thread is current. */
+export function forkInThread<A, E>(thread: Thread, effect: Effect.Effect<A, E>): Fiber<A, E> {
+  const context = thread.domain.context.pipe(
+    Context.add(EffectScheduler.Scheduler, new FiberScheduler(thread, thread)),
+    Context.add(EffectSupervisor.Supervisor, supervisorOf(thread)),
+  );
+  return Effect.runForkWith(context)(effect);
+}
+
+/** Starts a fiber that is never paused, and never resumed by the kernel once it has stopped. */
+export function forkInInterrupt<A, E>(caller: Caller, effect: Effect.Effect<A, E>): Fiber<A, E> {
+  const scheduler = new FiberScheduler(caller, undefined);
+  return Effect.runForkWith(caller.domain.context)(effect, { scheduler });
+}

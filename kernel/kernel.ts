@@ -1,0 +1,76 @@
+import * as Cause from "effect/Cause";
+import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
+import { RealClock, VirtualClock } from "./clock.ts";
+import { Dispatcher } from "./dispatcher.ts";
+import { Domain } from "./domain.ts";
+import { HIGHEST_PRIORITY } from "./priority-list.ts";
+import { type Body, toEffect } from "./routine.ts";
+import { createDelayQueue } from "./sleep.ts";
+import type { ObjectRecord } from "./syscall/objects.ts";
+import { Thread } from "./thread.ts";
+import type { WaitQueue } from "./wait-queue.ts";
+
+export interface KernelOptions {
+  readonly virtualTime?: boolean | undefined;
+  /** Seeds every domain's random numbers. In virtual time it defaults to 0. */
+  readonly seed?: number | undefined;
+}
+
+/** One simulated CPU: the dispatcher, with the domains and named objects that live on it. */
+export class Kernel extends Dispatcher {
+  readonly domains = new Set<Domain>();
+  /** Devices, services and shared objects, by the names that `uses:` lists. */
+  readonly named = new Map<string, ObjectRecord>();
+  readonly delays: WaitQueue = createDelayQueue();
+  readonly #seed: number | undefined;
+  /** How often each domain name has been seeded, so that a restart draws new numbers. */
+  readonly #seedings = new Map<string, number>();
+  readonly #root: Domain;
+
+  constructor({ virtualTime = false, seed }: KernelOptions = {}) {
+    super(virtualTime ? new VirtualClock() : new RealClock());
+    this.#seed = seed ?? (virtualTime ? 0 : undefined);
+    this.#root = new Domain(this, {
+      name: "kernel",
+      priority: HIGHEST_PRIORITY,
+      log: () => {},
+      onFault: (error) => {
+        throw error;
+      },
+    });
+  }
+
+  /**
+   * The host's way in: runs the body in a supervisor thread of the highest priority. A kernel on
+   * virtual time runs only while such a call is pending.
+   */
+  run<A>(body: Body<A>): Promise<A> {
+    return new Promise((resolve, reject) => {
+      const release = this.demand();
+      const reported = Effect.map(Effect.exit(Effect.scoped(toEffect(body))), (exit) => {
+        release();
+        if (Exit.isSuccess(exit)) resolve(exit.value);
+        else reject(Cause.squash(exit.cause));
+      });
+      new Thread(this.#root, reported, {
+        name: "host",
+        priority: HIGHEST_PRIORITY,
+        privilege: "supervisor",
+        pool: this.#root.pool,
+        isHelper: true,
+      }).start();
+    });
+  }
+
+  publish(record: ObjectRecord): void {
+    this.named.set(record.name, record);
+  }
+
+  nextSeed(domainName: string): string | undefined {
+    if (this.#seed === undefined) return undefined;
+    const count = this.#seedings.get(domainName) ?? 0;
+    this.#seedings.set(domainName, count + 1);
+    return `${this.#seed}/${domainName}/${count}`;
+  }
+}

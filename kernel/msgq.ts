@@ -1,0 +1,115 @@
+/**
+ * A bounded queue of copied messages. Use it between threads or apps that must not share memory,
+ * and when a slow reader should hold its writer back. Only `purge` loses messages.
+ */
+import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
+import type { Caller } from "./caller.ts";
+import { fail, type KernelError, Oops } from "./errors.ts";
+import { Ring } from "./ring.ts";
+import { returnTaken } from "./switch-point.ts";
+import { timedOutOn, WaitQueue } from "./wait-queue.ts";
+
+export type MsgqError = KernelError<"EAGAIN" | "ENOMSG">;
+
+export class MessageQueue<T = unknown> {
+  readonly label: string;
+  readonly maxMsgs: number;
+  /** Makes the queue's own copy of a message, or throws an oops. */
+  readonly #copy: (message: T) => T;
+  readonly #messages = new Ring<T>();
+  readonly #readers: WaitQueue<void, T, MsgqError>;
+  readonly #writers: WaitQueue<T, void, MsgqError>;
+
+  constructor(label: string, maxMsgs: number, copy: (message: T) => T) {
+    this.label = label;
+    this.maxMsgs = maxMsgs;
+    this.#copy = copy;
+    this.#readers = new WaitQueue({
+      purpose: `for a message from ${label}`,
+      timedOut: () => timedOutOn(`a message from ${label}`),
+      giveBack: (message) => this.giveBack(message),
+    });
+    this.#writers = new WaitQueue({
+      purpose: `for room in ${label}`,
+      timedOut: () => timedOutOn(`room in ${label}`),
+    });
+  }
+
+  get numUsed(): number {
+    return this.#messages.size;
+  }
+
+  get numFree(): number {
+    return Math.max(0, this.maxMsgs - this.#messages.size);
+  }
+
+  put(caller: Caller, message: T, timeout: number): Effect.Effect<void, MsgqError> {
+    if (this.#messages.size >= this.maxMsgs) {
+      return timeout === 0
+        ? fail("ENOMSG", `${this.label} is full`)
+        : this.#writers.wait(caller, timeout, message);
+    }
+    const copy = this.#copy(message);
+    const reader = this.#readers.first;
+    if (reader === undefined) this.#messages.push(copy);
+    else reader.complete(Exit.succeed(copy));
+    return Exit.void;
+  }
+
+  get(caller: Caller, timeout: number): Effect.Effect<T, MsgqError> {
+    if (this.#messages.size === 0) {
+      return timeout === 0
+        ? fail("ENOMSG", `${this.label} is empty`)
+        : this.#readers.wait(caller, timeout, undefined);
+    }
+    const message = this.#messages.shift();
+    this.#admitWriter();
+    return returnTaken(caller, message, this);
+  }
+
+  peekAt(index: number): Effect.Effect<T, KernelError<"ENOMSG">> {
+    return index < this.#messages.size
+      ? Exit.succeed(this.#copy(this.#messages.at(index)))
+      : fail("ENOMSG", `${this.label} has no message at index ${index}`);
+  }
+
+  /** Discards all messages, and fails every waiter, readers too. */
+  purge(): void {
+    const purged = fail("ENOMSG", `${this.label} was purged`);
+    this.#messages.clear();
+    this.#readers.completeAll(purged);
+    this.#writers.completeAll(purged);
+  }
+
+  /** Puts back a message whose reader was interrupted. The queue may then exceed `maxMsgs`. */
+  giveBack(message: T): void {
+    const reader = this.#readers.first;
+    if (reader === undefined) this.#messages.unshift(message);
+    else reader.complete(Exit.succeed(message));
+  }
+
+  /** A blocked writer's message is read now, not when it called. */
+  #admitWriter(): void {
+    for (
+      let writer = this.#writers.first;
+      writer && this.numFree > 0;
+      writer = this.#writers.first
+    ) {
+      try {
+        this.#messages.push(this.#copy(writer.request));
+        writer.complete(Exit.void);
+      } catch (error) {
+        // The bad message is the writer's fault, not that of the reader who happens to run.
+        const { thread } = writer;
+        const oops = error instanceof Oops ? error : new Oops(String(error));
+        writer.complete(
+          Effect.andThen(
+            Effect.sync(() => thread.oops(oops)),
+            Effect.interrupt,
+          ),
+        );
+      }
+    }
+  }
+}

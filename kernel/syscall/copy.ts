@@ -1,0 +1,67 @@
+/** Copying values that an app hands to the kernel, so that neither side sees the other's changes. */
+import { inspect } from "node:util";
+import { Oops } from "../errors.ts";
+import { recordOf } from "./objects.ts";
+
+/** A cycle ends here too. */
+export const MOST_MESSAGE_DEPTH = 32;
+/** Counted as 8 bytes a value, plus the length of each string and byte array. */
+export const MOST_MESSAGE_BYTES: number = 1024 * 1024;
+export const VALUE_BYTES = 8;
+
+/** Copies plain data; handles stay as they are. Anything else is an oops. */
+export function copyValue<T>(message: T): T {
+  if (typeof message === "number") return message;
+  return copy(message, 0, { bytes: MOST_MESSAGE_BYTES }) as T;
+}
+
+function spend(budget: { bytes: number }, bytes: number): void {
+  budget.bytes -= bytes;
+  if (budget.bytes < 0) throw new Oops(`the message is larger than ${MOST_MESSAGE_BYTES} bytes`);
+}
+
+function copy(value: unknown, depth: number, budget: { bytes: number }): unknown {
+  spend(budget, VALUE_BYTES + (typeof value === "string" ? value.length : 0));
+  if (typeof value === "function" || typeof value === "symbol") throw notData(value);
+  if (typeof value !== "object" || value === null) return value;
+  if (depth === MOST_MESSAGE_DEPTH) {
+    throw new Oops(
+      `the message contains itself, or is more than ${MOST_MESSAGE_DEPTH} levels deep`,
+    );
+  }
+  const child = (item: unknown): unknown => copy(item, depth + 1, budget);
+
+  if (Array.isArray(value)) return Array.from(value, child);
+  if (Object.getPrototypeOf(value) === Object.prototype) {
+    const fields: Record<string, unknown> = { ...value };
+    for (const key of Object.keys(fields)) fields[key] = child(fields[key]);
+    return fields;
+  }
+  if (recordOf(value) !== undefined) return value;
+  if (value instanceof Map) return new Map(child([...value]) as [unknown, unknown][]);
+  if (value instanceof Set) return new Set(child([...value]) as unknown[]);
+  if (value instanceof Date) return new Date(value.getTime());
+  if (value instanceof ArrayBuffer || (ArrayBuffer.isView(value) && "slice" in value)) {
+    spend(budget, value.byteLength);
+    // A Buffer's own `slice` shares its memory.
+    return Buffer.isBuffer(value) ? new Uint8Array(value) : (value as Uint8Array).slice();
+  }
+  throw notData(value);
+}
+
+function notData(value: unknown): Oops {
+  return new Oops(
+    `${inspect(value, { depth: -1 })} cannot be copied; send numbers, text, arrays, plain objects, typed arrays, Map, Set or Date`,
+  );
+}
+
+/** The value is a byte array, of exactly `length` bytes if that is given. Returns a copy. */
+export function copyBytes(name: string, value: unknown, length?: number): Uint8Array {
+  if (!(value instanceof Uint8Array)) {
+    throw new Oops(`${name} must be a Uint8Array, not ${inspect(value, { depth: 0 })}`);
+  }
+  if (length !== undefined && value.length !== length) {
+    throw new Oops(`${name} must be ${length} bytes long, not ${value.length}`);
+  }
+  return new Uint8Array(value);
+}

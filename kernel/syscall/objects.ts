@@ -1,0 +1,119 @@
+/** The registry: what the kernel knows of each object, and the handle that stands for it in an app. */
+import type { Domain } from "../domain.ts";
+import type { Thread } from "../thread.ts";
+import type { ResourcePool } from "./pool.ts";
+
+/** What an object may do when it is freed or initialised again. */
+export interface Releasable {
+  release?(): void;
+}
+
+/** Names a type of object at run time, and its implementation at compile time. */
+export interface ObjectType<Kind extends string, Value> {
+  readonly kind: Kind;
+  /** Never set. */
+  readonly value?: Value;
+}
+
+let readRecord: (value: object) => ObjectRecord | undefined;
+/** The record of the handle being made. A handle's constructor is reachable, and must be of no use. */
+let minting: ObjectRecord | undefined;
+
+/** An opaque reference to a kernel object. Holding one is not yet the permission to use it. */
+export class Handle<Kind extends string = string, Item = unknown> {
+  /** Never set: it keeps handles of different kinds and items apart for the type checker. */
+  declare readonly "~type": { readonly kind: Kind; readonly item: Item };
+  readonly #record: ObjectRecord | undefined = minting;
+
+  static {
+    readRecord = (value) => (#record in value ? value.#record : undefined);
+  }
+
+  constructor() {
+    Object.freeze(this);
+  }
+
+  toString(): string {
+    return this.#record?.label ?? "a forged handle";
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return `[${this}]`;
+  }
+}
+
+export function recordOf(handle: unknown): ObjectRecord | undefined {
+  return typeof handle === "object" && handle !== null ? readRecord(handle) : undefined;
+}
+
+export class ObjectRecord {
+  readonly kind: string;
+  readonly name: string;
+  readonly label: string;
+  readonly handle: Handle;
+  /** The domain that made it. A named object has none, and outlives them all. */
+  readonly domain: Domain | undefined;
+  readonly holders = new Set<Thread>();
+  /** The object itself, while it is initialised. */
+  value: object | undefined;
+  isPublic = false;
+  isFreed = false;
+  readonly #allocations: { readonly pool: ResourcePool; readonly bytes: number }[] = [];
+
+  constructor(kind: string, name: string, domain: Domain | undefined) {
+    this.kind = kind;
+    this.name = name;
+    this.label = `${kind} "${name}"`;
+    this.domain = domain;
+    minting = this;
+    this.handle = new Handle();
+    minting = undefined;
+    domain?.objects.add(this);
+  }
+
+  /** Takes bytes from a pool until the object is freed. False if there is no pool or no room. */
+  allocate(pool: ResourcePool | undefined, bytes: number): boolean {
+    if (pool === undefined || !pool.allocate(bytes)) return false;
+    this.#allocations.push({ pool, bytes });
+    return true;
+  }
+
+  grant(thread: Thread): void {
+    if (thread.state === "dead") return;
+    this.holders.add(thread);
+    thread.held.add(this);
+  }
+
+  /** An object that a thread made is freed when its last permission goes. */
+  revoke(thread: Thread): void {
+    if (!this.holders.delete(thread)) return;
+    thread.held.delete(this);
+    if (this.holders.size === 0 && this.domain !== undefined && !this.isPublic) this.free();
+  }
+
+  free(): void {
+    this.isFreed = true;
+    (this.value as Releasable | undefined)?.release?.();
+    this.value = undefined;
+    this.detach();
+  }
+
+  /** Gives back its memory and its permissions, so that only its handle keeps it alive. */
+  detach(): void {
+    for (const { pool, bytes } of this.#allocations.splice(0)) pool.free(bytes);
+    for (const thread of this.holders) thread.held.delete(this);
+    this.holders.clear();
+    this.domain?.objects.delete(this);
+  }
+}
+
+/** A device, a service or a shared object, under the name that apps list in `uses:`. */
+export function namedObject<Value extends object>(
+  name: string,
+  type: ObjectType<string, Value>,
+  value: Value,
+): ObjectRecord {
+  const record = new ObjectRecord(type.kind, name, undefined);
+  record.value = value;
+  return record;
+}

@@ -1,0 +1,45 @@
+import type { Effect } from "effect/Effect";
+import * as Exit from "effect/Exit";
+import type { Caller } from "../caller.ts";
+import type { KernelError } from "../errors.ts";
+import { Stream, type StreamError, type StreamService } from "../stream.ts";
+import { createObject } from "./allocate.ts";
+import { copyBytes } from "./copy.ts";
+import type { Handle, ObjectType } from "./objects.ts";
+import { checkName, checkObject } from "./permissions.ts";
+import { syscall } from "./table.ts";
+
+export type StreamHandle = Handle<"stream">;
+
+export const SERVICE: ObjectType<"service", StreamService> = { kind: "service" };
+const STREAM: ObjectType<"stream", Stream> = { kind: "stream" };
+
+/** Byte streams to services. A service's client runs in the app, as a driver does, on these calls. */
+export const stream = {
+  /** All threads of the app may use the connection, and it closes with the app. */
+  connect: syscall(
+    "stream.connect",
+    (caller: Caller, name: string): Effect<StreamHandle, KernelError<"ENOMEM">> => {
+      const service = checkName(caller, name, SERVICE.kind).value as StreamService;
+      return createObject<StreamHandle>(caller, "stream", { name }, (record) => {
+        record.value = new Stream(name, service, caller.domain.name);
+        record.isPublic = true;
+        return Exit.void;
+      });
+    },
+  ),
+
+  /** Never blocks. */
+  write: syscall(
+    "stream.write",
+    (caller: Caller, handle: StreamHandle, bytes: Uint8Array): Effect<void, StreamError> =>
+      checkObject(caller, handle, STREAM).write(copyBytes("the data", bytes)),
+  ),
+
+  /** Blocks until there are bytes, and takes them all. */
+  read: syscall(
+    "stream.read",
+    (caller: Caller, handle: StreamHandle): Effect<Uint8Array, StreamError> =>
+      checkObject(caller, handle, STREAM).read(caller),
+  ),
+};

@@ -1,0 +1,174 @@
+/**
+ * The one way to block. Waiters are ordered by priority, then by arrival. The waker completes the
+ * waiter's operation for it (direct hand-off), and the waiter resumes through the ready queue.
+ *
+ * Effect can interrupt a fiber between the hand-off and its resumption, as when a `race` is lost.
+ * What it was handed then goes back to the object through `giveBack`, so nothing is lost.
+ */
+import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
+import { Alarm } from "./alarms.ts";
+import type { Caller } from "./caller.ts";
+import { fail, type KernelError } from "./errors.ts";
+import { type Listed, PriorityList, UNLISTED } from "./priority-list.ts";
+import type { Task } from "./scheduler.ts";
+import type { Thread } from "./thread.ts";
+
+/** What an object tells its wait queue. */
+export interface WaitPolicy<Request, A, E> {
+  /** Finishes the sentence "thread X waits ...". */
+  readonly purpose: string;
+  /** The result of a wait whose time is up. */
+  timedOut(request: Request): Effect.Effect<A, E>;
+  /** Takes back a result that its waiter will never see. */
+  giveBack?(value: A, waiter: Waiter<Request, A, E>): void;
+  /** A waiter has joined the queue, changed priority, or left it unserved. */
+  changed?(waiter: Waiter<Request, A, E>): void;
+}
+
+/** The usual `timedOut`. */
+export function timedOutOn(label: string): Effect.Effect<never, KernelError<"EAGAIN">> {
+  return fail("EAGAIN", `timed out waiting for ${label}`);
+}
+
+/** Tells Effect's supervisor hook that this wait is the kernel's and not the host's. */
+export const KERNEL_WAIT: { readonly blockedOn: object } = { blockedOn: Object.freeze({}) };
+
+export class WaitQueue<Request = void, A = void, E = never> extends PriorityList<
+  Waiter<Request, A, E>
+> {
+  readonly policy: WaitPolicy<Request, A, E>;
+
+  constructor(policy: NoInfer<WaitPolicy<Request, A, E>>) {
+    super();
+    this.policy = policy;
+  }
+
+  /**
+   * Blocks the caller for up to `timeout` microseconds. Run the result at once: the caller's test
+   * of the object and this wait are one atomic step. An oops in the interrupt context.
+   */
+  wait(caller: Caller, timeout: number, request: Request): Effect.Effect<A, E> {
+    const thread = caller.asThread("wait");
+    thread.kernel.scheduler.prepareToBlock();
+    return Effect.callback<A, E>((resume) => {
+      const waiter = new Waiter(this, thread, request, resume);
+      waiter.enter(timeout);
+      return Effect.sync(() => waiter.abandon());
+    }, KERNEL_WAIT);
+  }
+
+  completeAll(outcome: Effect.Effect<A, E>): void {
+    for (let waiter = this.first; waiter !== undefined; waiter = this.first) {
+      waiter.complete(outcome);
+    }
+  }
+}
+
+/** What a thread needs to know of its waiters, whatever they wait for. */
+export interface Wait {
+  readonly purpose: string;
+  readonly deadline: number;
+  /** The index in its thread's `waits`. */
+  slot: number;
+  followPriority(): void;
+  cancelTimeout(): void;
+  abandon(): void;
+}
+
+export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Task, Wait {
+  level: number = UNLISTED;
+  next: Waiter<Request, A, E> = this;
+  previous: Waiter<Request, A, E> = this;
+  slot = 0;
+  readonly thread: Thread;
+  readonly request: Request;
+  readonly #queue: WaitQueue<Request, A, E>;
+  readonly #resume: (outcome: Effect.Effect<A, E>) => void;
+  #alarm: Alarm | undefined;
+  #outcome: Effect.Effect<A, E> | undefined;
+  /** A time-out lets its thread's pending hand-offs go first, once. */
+  #mayGiveWay = false;
+
+  constructor(
+    queue: WaitQueue<Request, A, E>,
+    thread: Thread,
+    request: Request,
+    resume: (outcome: Effect.Effect<A, E>) => void,
+  ) {
+    this.#queue = queue;
+    this.thread = thread;
+    this.request = request;
+    this.#resume = resume;
+  }
+
+  get purpose(): string {
+    return this.#queue.policy.purpose;
+  }
+
+  get deadline(): number {
+    return this.#alarm?.isArmed ? this.#alarm.deadline : Infinity;
+  }
+
+  enter(timeout: number): void {
+    const { thread } = this;
+    this.#queue.push(this, thread.priority);
+    thread.addWait(this);
+    if (timeout !== Infinity) {
+      this.#alarm = new Alarm(() => this.#expire());
+      thread.kernel.arm(this.#alarm, thread.kernel.clock.now() + timeout);
+    }
+    this.#queue.policy.changed?.(this);
+  }
+
+  /** Ends the wait with this result. Never runs the waiter inline. */
+  complete(outcome: Effect.Effect<A, E>): void {
+    this.#leave();
+    this.#outcome = outcome;
+    this.thread.kernel.scheduler.enqueue(this.thread, this);
+  }
+
+  run(): void {
+    if (this.#outcome === undefined) return;
+    if (this.#mayGiveWay && this.thread.tasks.size > 0) {
+      // So `Effect.timeout` never reports a `put` as timed out when its message has gone through.
+      this.#mayGiveWay = false;
+      this.thread.kernel.scheduler.pause(this.thread, this, false);
+      return;
+    }
+    this.#resume(this.#outcome);
+  }
+
+  followPriority(): void {
+    this.#queue.push(this, this.thread.priority);
+    this.#queue.policy.changed?.(this);
+  }
+
+  cancelTimeout(): void {
+    if (this.#alarm !== undefined) this.thread.kernel.disarm(this.#alarm);
+  }
+
+  /** The fiber was interrupted before it took its result, or before it had one. */
+  abandon(): void {
+    const outcome = this.#outcome;
+    this.#outcome = undefined;
+    if (this.level !== UNLISTED) {
+      this.#leave();
+      this.#queue.policy.changed?.(this);
+    } else if (Exit.isExit(outcome) && Exit.isSuccess(outcome)) {
+      this.#queue.policy.giveBack?.(outcome.value as A, this);
+    }
+  }
+
+  #expire(): void {
+    this.#mayGiveWay = true;
+    this.complete(this.#queue.policy.timedOut(this.request));
+    this.#queue.policy.changed?.(this);
+  }
+
+  #leave(): void {
+    this.#queue.remove(this);
+    this.thread.removeWait(this);
+    this.cancelTimeout();
+  }
+}

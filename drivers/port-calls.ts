@@ -1,0 +1,74 @@
+/** The system calls through which drivers reach their ports. */
+import { inspect } from "node:util";
+import * as Effect from "effect/Effect";
+import type { Caller } from "../kernel/caller.ts";
+import { Oops } from "../kernel/errors.ts";
+import { copyBytes } from "../kernel/syscall/copy.ts";
+import type { ObjectType } from "../kernel/syscall/objects.ts";
+import { checkInteger, checkName } from "../kernel/syscall/permissions.ts";
+import { syscall } from "../kernel/syscall/table.ts";
+import type { GpioPort, I2cError, I2cMessage, I2cPort } from "./ports.ts";
+
+export const I2C_BUS: ObjectType<"I2C bus", I2cPort> = { kind: "I2C bus" };
+export const LED: ObjectType<"LED", GpioPort> = { kind: "LED" };
+
+/** Linux's limits for one `I2C_RDWR`. */
+const MOST_I2C_MESSAGES = 42;
+const MOST_I2C_BYTES = 8192;
+
+function portOf<Port>(caller: Caller, name: string, type: ObjectType<string, Port>): Port {
+  return checkName(caller, name, type.kind).value as Port;
+}
+
+function checkMessage(message: I2cMessage): I2cMessage {
+  if ("read" in message)
+    return { read: checkInteger("the length", message.read, 1, MOST_I2C_BYTES) };
+  const write = copyBytes("the data", message.write);
+  checkInteger("the data's length", write.length, 0, MOST_I2C_BYTES);
+  return { write };
+}
+
+export const i2cPort = {
+  /** Checks that the bus exists and that the app may use it. */
+  open: syscall("i2c.open", (caller: Caller, bus: string): Effect.Effect<void> => {
+    portOf(caller, bus, I2C_BUS);
+    return Effect.void;
+  }),
+
+  transfer: syscall(
+    "i2c.transfer",
+    (
+      caller: Caller,
+      bus: string,
+      address: number,
+      messages: readonly I2cMessage[],
+    ): Effect.Effect<Uint8Array, I2cError> => {
+      const port = portOf(caller, bus, I2C_BUS);
+      caller.asThread("wait for a transfer");
+      checkInteger("the 7-bit address", address, 0, 0x7f);
+      checkInteger("the number of messages", messages.length, 1, MOST_I2C_MESSAGES);
+      return port.transfer(address, messages.map(checkMessage));
+    },
+  ),
+};
+
+export const ledPort = {
+  /** Sets every line of the LED: those named go on, the others off. */
+  write: syscall(
+    "led.set",
+    (caller: Caller, led: string, lit: readonly string[]): Effect.Effect<void> => {
+      const port = portOf(caller, led, LED);
+      const missing = lit.find((line) => !port.lines.includes(line));
+      if (missing !== undefined) throw new Oops(`LED "${led}" has no colour ${inspect(missing)}`);
+      return Effect.forEach(port.lines, (line) => port.write(line, lit.includes(line)), {
+        discard: true,
+      });
+    },
+  ),
+
+  /** The lines that are on. */
+  read: syscall("led.get", (caller: Caller, led: string): Effect.Effect<string[]> => {
+    const port = portOf(caller, led, LED);
+    return Effect.filter(port.lines, (line) => port.read(line));
+  }),
+};

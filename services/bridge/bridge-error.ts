@@ -1,0 +1,15 @@
+/** The router's or the provider's number, or the name of what went wrong on this side. */
+export type BridgeErrorCode = number | "ETIMEDOUT" | "EPIPE" | "EINVAL";
+
+export class BridgeError extends Error {
+  readonly _tag = "BridgeError";
+  override readonly name = "BridgeError";
+  readonly method: string;
+  readonly code: BridgeErrorCode;
+
+  constructor(method: string, code: BridgeErrorCode, detail: string) {
+    super(`${method}: ${detail} (${typeof code === "number" ? `error ${code}` : code})`);
+    this.method = method;
+    this.code = code;
+  }
+}

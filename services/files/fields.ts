@@ -1,0 +1,145 @@
+/** The kinds of field that brezza's YAML files share, and checking a file against its schema. */
+import * as v from "valibot";
+import { InputError } from "./input-error.ts";
+import { suggest } from "./nearest.ts";
+import { DURATION, parseDuration, parseSize, SIZE } from "./quantities.ts";
+import type { YamlFile } from "./yaml-file.ts";
+
+export type Field<Output> = v.GenericSchema<unknown, Output>;
+type Fallback = string | number | boolean | object;
+
+export function described<Schema extends v.GenericSchema>(
+  schema: Schema,
+  text: string,
+): Field<v.InferOutput<Schema>> {
+  return v.pipe(schema, v.description(text));
+}
+
+/** A field that may be left out or left empty. */
+export function withDefault<Output>(
+  schema: Field<Output>,
+  fallback: Fallback,
+  text: string,
+): v.NullishSchema<Field<Output>, Fallback> {
+  return v.nullish(described(schema, text), fallback);
+}
+
+/** Any scalar, as written: `name: 2048` is a name. */
+export const text: Field<string> = v.pipe(
+  v.union([v.string(), v.number(), v.boolean()], "must be text; if it is, put it in quotes"),
+  v.transform(String),
+);
+
+/** Also `"8080"` and `0x44`. */
+export function integer(least: number, most: number): Field<number> {
+  const message = `must be a whole number from ${least} to ${most}`;
+  const bounded = v.pipe(
+    v.number(message),
+    v.integer(message),
+    v.minValue(least, message),
+    v.maxValue(most, message),
+  );
+  const spelled = v.pipe(
+    v.string(),
+    v.regex(/^([+-]?\d+|0x[\dA-Fa-f]+)$/, message),
+    v.transform(Number),
+    bounded,
+  );
+  return v.lazy((input) => (typeof input === "string" ? spelled : bounded));
+}
+
+/** Also `21.50`, which the reader keeps as text. */
+export const decimal: Field<number> = v.lazy((input) => {
+  const message = "must be a number, with a point before its decimals";
+  return typeof input === "string"
+    ? v.pipe(v.string(), v.regex(/^[+-]?\d+(\.\d+)?$/, message), v.transform(Number))
+    : v.number(message);
+});
+
+function quantity(
+  pattern: RegExp,
+  parse: (text: string) => number | undefined,
+  message: string,
+): Field<number> {
+  return v.pipe(
+    v.string(message),
+    v.regex(pattern, message),
+    v.transform((written) => parse(written) ?? 0),
+    v.check((value) => value > 0, "must be more than zero"),
+  );
+}
+
+/** In milliseconds. */
+export const duration: Field<number> = quantity(
+  DURATION,
+  parseDuration,
+  "must be a time with its unit, such as 500ms, 2s or 1.5m",
+);
+/** In bytes. */
+export const size: Field<number> = quantity(
+  SIZE,
+  parseSize,
+  "must be a size with its unit, such as 64kB or 128MB",
+);
+
+export function choice<const Option extends string>(...options: Option[]): Field<Option> {
+  return v.picklist(options, `must be one of ${options.join(", ")}`);
+}
+
+export function list<Item>(item: Field<Item>): Field<Item[]> {
+  return v.array(item, 'must be a list: write [a, b], or one "- item" a line');
+}
+
+const NOT_A_MAP = 'must be a map: write one "key: value" a line, indented alike';
+
+/** The library would read a list as a map of its indexes. */
+function refusingLists<Output>(schema: Field<Output>): Field<Output> {
+  return v.lazy((input) => (Array.isArray(input) ? v.never(NOT_A_MAP) : schema));
+}
+
+export function mapOf<Value>(
+  value: Field<Value>,
+  key: v.GenericSchema<string> = v.string(),
+): Field<Record<string, Value>> {
+  return refusingLists(v.record(key, value, NOT_A_MAP));
+}
+
+type Fields<Entries extends v.ObjectEntries> = v.InferOutput<v.ObjectSchema<Entries, undefined>>;
+
+/** A map whose unknown keys are ignored, as App Lab ignores them. */
+export function openMap<const Entries extends v.ObjectEntries>(
+  entries: Entries,
+): Field<Fields<Entries>> {
+  return refusingLists(
+    v.object(entries, (issue) => (issue.expected === "Object" ? NOT_A_MAP : "is missing; add it")),
+  );
+}
+
+/** A map in which an unknown key is an error that names the nearest known one. */
+export function closedMap<const Entries extends v.ObjectEntries>(
+  entries: Entries,
+): Field<Fields<Entries>> {
+  return refusingLists(
+    v.strictObject(entries, (issue) => {
+      if (issue.expected === "Object") return NOT_A_MAP;
+      if (issue.expected !== "never") return "is missing; add it";
+      return `is not a known key; ${suggest(String(issue.input), Object.keys(entries))}`;
+    }),
+  );
+}
+
+/** Throws an `InputError` for the first field that is wrong. An empty file is an empty map. */
+export function check<Output>(file: YamlFile, schema: Field<Output>): Output {
+  const result = v.safeParse(schema, file.value ?? {});
+  if (result.success) return result.output;
+  // A misspelt key also makes the right one look missing, and is the better thing to report.
+  const issue =
+    result.issues.find(({ expected, type }) => type === "strict_object" && expected === "never") ??
+    result.issues[0];
+  const keys = issue.path?.map(({ key }) => key) ?? [];
+  const name = keys
+    .map((key) => (typeof key === "number" ? `[${key}]` : `.${key}`))
+    .join("")
+    .slice(1);
+  throw new InputError(file.locate(keys), `${name || "the file"} ${issue.message}`);
+}

@@ -1,0 +1,153 @@
+/** Reads a YAML file into plain values, within fixed limits, and remembers the line of each. */
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  type Node,
+  parseDocument,
+  type Scalar,
+  type YAMLMap,
+} from "yaml";
+import { InputError } from "./input-error.ts";
+import { readTextFile } from "./text-file.ts";
+
+/** The largest real app.yaml has under 2 kB. */
+export const MOST_YAML_BYTES: number = 64 * 1024;
+export const MOST_YAML_DEPTH = 32;
+/** Counted with aliases expanded, which is what stops an alias bomb. */
+export const MOST_YAML_VALUES = 20_000;
+
+export type KeyPath = readonly unknown[];
+
+export interface YamlFile {
+  readonly value: unknown;
+  /** `file:line` of the value at this path, or of the nearest one above it. */
+  locate(path: KeyPath): string;
+}
+
+/** The library's words for these are about its own workings. */
+const PLAIN_CAUSES: Readonly<Record<string, string>> = {
+  TAB_AS_INDENT: "YAML is indented with spaces; replace the tab",
+  RESOURCE_EXHAUSTION: `is nested more than ${MOST_YAML_DEPTH} levels deep`,
+  BLOCK_AS_IMPLICIT_KEY:
+    'a value holds ": ", or the next line is indented too far; put the value in quotes, or align the keys',
+};
+
+/** `1.10` and `007` are text to App Lab. A field that wants a number converts them itself. */
+function scalarValue({ value, source }: Scalar): unknown {
+  if (value === null || typeof value === "string") return value;
+  return source === undefined || String(value) === source ? value : source;
+}
+
+class Reader {
+  readonly lines = new LineCounter();
+  readonly #path: string;
+  readonly #anchors = new Map<string, Node>();
+  /** The lines of the children of each list and map that has been read. */
+  readonly #linesOf = new WeakMap<object, Map<unknown, number>>();
+  #values = 0;
+
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  errorAt(offset: number | undefined, cause: string): InputError {
+    return new InputError(`${this.#path}:${this.#lineAt(offset)}`, cause);
+  }
+
+  locate(root: unknown, path: KeyPath): string {
+    let line = 1;
+    let value = root;
+    for (const key of path) {
+      if (typeof value !== "object" || value === null) break;
+      line = this.#linesOf.get(value)?.get(key) ?? line;
+      value = (value as Record<string, unknown>)[key as string];
+    }
+    return `${this.#path}:${line}`;
+  }
+
+  read(node: unknown, depth: number): unknown {
+    if (!isAlias(node) && !isScalar(node) && !isMap(node) && !isSeq(node)) return null;
+    const offset = node.range?.[0];
+    if (++this.#values > MOST_YAML_VALUES) {
+      throw this.errorAt(
+        offset,
+        `has more than ${MOST_YAML_VALUES} values once its aliases are expanded; use fewer`,
+      );
+    }
+    if (depth > MOST_YAML_DEPTH)
+      throw this.errorAt(offset, PLAIN_CAUSES.RESOURCE_EXHAUSTION as string);
+    if (isAlias(node)) {
+      const target = this.#anchors.get(node.source);
+      if (target !== undefined) return this.read(target, depth + 1);
+      throw this.errorAt(
+        offset,
+        `no anchor &${node.source} comes before this alias; if it is text, put it in quotes`,
+      );
+    }
+    if (node.anchor !== undefined) this.#anchors.set(node.anchor, node);
+    if (isScalar(node)) return scalarValue(node);
+    if (isMap(node)) return this.#readMap(node, depth);
+
+    const items = node.items.map((item) => this.read(item, depth + 1));
+    const lines = node.items.map((item) =>
+      this.#lineAt((item as Node | null)?.range?.[0] ?? offset),
+    );
+    this.#linesOf.set(items, new Map(lines.entries()));
+    return items;
+  }
+
+  #readMap(node: YAMLMap, depth: number): object {
+    const fields = new Map<string, unknown>();
+    const lines = new Map<string, number>();
+    for (const pair of node.items) {
+      const offset = (pair.key as Node | null)?.range?.[0];
+      const key = this.read(pair.key, depth + 1);
+      if (typeof key === "object" && key !== null)
+        throw this.errorAt(offset, "a key must be plain text; if this is text, put it in quotes");
+      const name = String(key);
+      const value = this.read(pair.value, depth + 1);
+      if (lines.has(name)) {
+        throw this.errorAt(
+          offset,
+          `"${name}" is already set on line ${lines.get(name)}; remove one of them`,
+        );
+      }
+      lines.set(name, this.#lineAt(offset));
+      if (name !== "<<") fields.set(name, value);
+      else
+        for (const [other, merged] of [value].flat().flatMap((map) => Object.entries(map ?? {}))) {
+          if (!fields.has(other)) fields.set(other, merged);
+        }
+    }
+    const map = Object.fromEntries(fields);
+    this.#linesOf.set(map, lines);
+    return map;
+  }
+
+  #lineAt(offset: number | undefined): number {
+    return this.lines.linePos(offset ?? 0).line;
+  }
+}
+
+/** As in App Lab, only the first document of a file counts. */
+export function readYamlFile(path: string): YamlFile {
+  const reader = new Reader(path);
+  // The library's own test for repeated keys takes quadratic time.
+  const document = parseDocument(readTextFile(path, MOST_YAML_BYTES), {
+    lineCounter: reader.lines,
+    prettyErrors: false,
+    uniqueKeys: false,
+  });
+  const error = document.errors.find(({ code }) => code !== "MULTIPLE_DOCS");
+  if (error !== undefined) {
+    throw reader.errorAt(
+      error.pos[0],
+      PLAIN_CAUSES[error.code] ?? `invalid YAML: ${error.message}`,
+    );
+  }
+  const value = reader.read(document.contents, 0);
+  return { value, locate: (keys) => reader.locate(value, keys) };
+}

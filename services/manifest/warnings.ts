@@ -1,0 +1,32 @@
+/** Things in an app.yaml that App Lab accepts without a word, though they cannot be what was meant. */
+import { isCloseTo } from "../files/nearest.ts";
+import type { YamlFile } from "../files/yaml-file.ts";
+import { brickKey, SETTING_NAMES } from "./schema.ts";
+
+function topLevelWarning(key: string): string | undefined {
+  if (key === "required_devices")
+    return "required_devices is deprecated; each brick declares its own";
+  if (SETTING_NAMES.includes(key)) return `${key} is ignored here; indent it under brezza:`;
+  if (key !== "brezza" && isCloseTo(key, "brezza"))
+    return `${key} is ignored; did you mean "brezza"?`;
+  return undefined;
+}
+
+/** The file must have passed its schema. */
+export function warningsOf(file: YamlFile): string[] {
+  const root = (file.value ?? {}) as { bricks?: object[] | null };
+  const warnings: string[] = [];
+  for (const key of Object.keys(root)) {
+    const warning = topLevelWarning(key);
+    if (warning !== undefined) warnings.push(`${file.locate([key])}: ${warning}`);
+  }
+  for (const [index, entry] of (root.bricks ?? []).entries()) {
+    const id = brickKey(entry);
+    for (const key of id === undefined ? [] : Object.keys(entry).slice(1)) {
+      warnings.push(
+        `${file.locate(["bricks", index, key])}: ${key} is ignored here; indent it further, under ${id}:`,
+      );
+    }
+  }
+  return warnings;
+}

@@ -1,0 +1,22 @@
+/** The numbers in an RPC error, `[code, message]`. */
+export const RpcCode = {
+  invalidParams: 1,
+  methodNotAvailable: 2,
+  sendFailed: 3,
+  generic: 4,
+  routeExists: 5,
+  tooLarge: 6,
+  /** These two come from providers, not from the router. */
+  methodNotFound: 254,
+  handlerFailed: 255,
+} as const;
+
+/** Thrown by a built-in method to answer with an error. */
+export class Refusal extends Error {
+  readonly code: number;
+
+  constructor(code: number, message: string) {
+    super(message);
+    this.code = code;
+  }
+}

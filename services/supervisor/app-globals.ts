@@ -1,0 +1,101 @@
+/**
+ * The globals that an app's own code sees in place of Node's: what it prints becomes its log, what
+ * it leaves behind ends with it, and in virtual time its clocks and random numbers repeat.
+ */
+import { Console } from "node:console";
+import { Writable } from "node:stream";
+import { format } from "node:util";
+import * as Context from "effect/Context";
+import * as Random from "effect/Random";
+import type { Clock } from "../../kernel/clock.ts";
+import type { Domain, LogLevel } from "../../kernel/domain.ts";
+import { appTimers } from "./app-timers.ts";
+import { LineSplitter } from "./lines.ts";
+
+/** Thrown by an app's `process.exit`, which must end the app and not the runtime. */
+export class ExitRequest extends Error {
+  readonly code: number;
+
+  constructor(code: number) {
+    super(`it called process.exit with exit code ${code}`);
+    this.code = code;
+  }
+}
+
+/** `target`, but for these properties. */
+function overlay<Target extends object>(
+  target: Target,
+  overrides: object,
+  traps: ProxyHandler<Target> = {},
+): Target {
+  return new Proxy(target, {
+    ...traps,
+    get: (_, key) => Reflect.get(Object.hasOwn(overrides, key) ? overrides : target, key),
+  });
+}
+
+function outputStream(domain: Domain, level: LogLevel): Writable {
+  const lines = new LineSplitter((line) => domain.log(level, line));
+  domain.onClose(() => lines.flush());
+  return new Writable({
+    write: (chunk: Buffer, _encoding, done) => {
+      lines.write(chunk);
+      done();
+    },
+  });
+}
+
+function appConsole(domain: Domain, stdout: Writable, stderr: Writable): Console {
+  const at =
+    (level: LogLevel) =>
+    (...values: unknown[]): void =>
+      domain.log(level, format(...values));
+  const levels = {
+    log: at("info"),
+    info: at("info"),
+    debug: at("debug"),
+    warn: at("warn"),
+    error: at("error"),
+  };
+  return Object.assign(new Console(stdout, stderr), levels);
+}
+
+function virtualClocks(clock: Clock): { Date: DateConstructor; performance: unknown } {
+  const now = (): number => clock.wallMillis();
+  return {
+    Date: overlay(
+      Date,
+      { now },
+      {
+        construct: (_, args, newTarget) =>
+          Reflect.construct(Date, args.length > 0 ? args : [now()], newTarget),
+        apply: () => new Date(now()).toString(),
+      },
+    ),
+    performance: overlay(performance, { now: () => clock.now() / 1000 }),
+  };
+}
+
+function seededMath(domain: Domain): Math {
+  const random = Context.getOrUndefined(domain.context, Random.Random);
+  if (random === undefined) return Math;
+  return Object.create(Math, { random: { value: () => random.nextDoubleUnsafe() } });
+}
+
+export function appGlobals(domain: Domain): Record<string, unknown> {
+  const { clock } = domain.kernel;
+  const stdout = outputStream(domain, "info");
+  const stderr = outputStream(domain, "error");
+  const exit = (code: number | string = 0): never => {
+    const request = new ExitRequest(Number(code));
+    domain.fault(request);
+    throw request;
+  };
+  return {
+    console: appConsole(domain, stdout, stderr),
+    process: overlay(process, { stdout, stderr, exit }),
+    Math: seededMath(domain),
+    ...(clock.isVirtual && virtualClocks(clock)),
+    ...appTimers(domain),
+  };
+}

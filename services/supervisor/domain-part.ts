@@ -1,0 +1,54 @@
+/** Parts that run on the runtime's own kernel, each attempt in a fresh domain. */
+import * as Effect from "effect/Effect";
+import type { Scope } from "effect/Scope";
+import { Domain, type DomainOptions } from "../../kernel/domain.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import type { Body } from "../../kernel/routine.ts";
+import { Thread } from "../../kernel/thread.ts";
+import { messageOf } from "../files/input-error.ts";
+import { GRACE_MILLIS, type Part } from "./part.ts";
+
+/** Cooperative, and ahead of any app that does not ask for more. */
+const SERVICE_PRIORITY = -8;
+
+function shutDown(domain: Domain): Effect.Effect<void> {
+  return Effect.map(
+    Effect.timeoutOption(Effect.interruptible(domain.unwind()), GRACE_MILLIS),
+    (unwound) => {
+      if (unwound._tag === "None") {
+        domain.log(
+          "warn",
+          `its finalizers did not end within ${GRACE_MILLIS / 1000} s, so it is killed`,
+        );
+      }
+      domain.close();
+    },
+  );
+}
+
+/** When the scope closes, the domain's finalizers get the grace period to run. */
+export function openDomain(
+  kernel: Kernel,
+  options: DomainOptions,
+): Effect.Effect<Domain, never, Scope> {
+  return Effect.acquireRelease(
+    Effect.sync(() => new Domain(kernel, options)),
+    shutDown,
+  );
+}
+
+/** A service: one supervisor thread that is not meant to end. */
+export function servicePart(kernel: Kernel, name: string, body: Body): Part {
+  return {
+    start: (attempt) => {
+      const onFault = (error: unknown): void => attempt.fault(messageOf(error));
+      const options = { name, priority: SERVICE_PRIORITY, log: attempt.log, onFault };
+      return Effect.map(openDomain(kernel, options), (domain) => {
+        const { priority, pool } = domain;
+        new Thread(domain, body, { name, priority, pool, privilege: "supervisor", isHelper: true })
+          .start()
+          .onDeath(attempt.finish);
+      });
+    },
+  };
+}

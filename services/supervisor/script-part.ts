@@ -1,0 +1,103 @@
+/** Runs an app's bundled TypeScript as threads of this kernel. */
+import * as Effect from "effect/Effect";
+import type { Scope } from "effect/Scope";
+import type { Domain } from "../../kernel/domain.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
+import { Thread } from "../../kernel/thread.ts";
+import type { AppScript } from "../bundler/script.ts";
+import { appGlobals, ExitRequest } from "./app-globals.ts";
+import { openDomain } from "./domain-part.ts";
+import type { Attempt, Part } from "./part.ts";
+
+export interface ScriptPlan {
+  readonly kernel: Kernel;
+  readonly name: string;
+  readonly priority: number;
+  readonly uses: readonly ObjectRecord[];
+  readonly script: AppScript;
+  /** What the script gets when it imports "brezza". */
+  readonly api: object;
+}
+
+const running = new Map<Domain, AppScript>();
+
+/** Faults the app whose code raised an error that nothing caught. False if it was no app's. */
+export function blameScript(error: unknown): boolean {
+  const culprit = [...running].find(([, script]) => script.raised(error));
+  culprit?.[0].fault(error);
+  return culprit !== undefined;
+}
+
+/** Starts a main thread that evaluates the script, and runs what `run` makes of its default export. */
+export function startScript(
+  plan: ScriptPlan,
+  attempt: Attempt,
+  run: (main: unknown, domain: Domain) => Effect.Effect<unknown, unknown, Scope>,
+): Effect.Effect<Thread, never, Scope> {
+  const { kernel, name, priority, uses, script, api } = plan;
+  const opened = openDomain(kernel, {
+    name,
+    priority,
+    uses,
+    log: (level, message) => attempt.log(level, script.withOwnLines(message)),
+    onFault: (error) => {
+      if (error instanceof ExitRequest && error.code === 0) attempt.finish();
+      else attempt.fault(script.describe(error));
+    },
+  });
+  return Effect.map(opened, (domain) => {
+    running.set(domain, script);
+    domain.onClose(() => running.delete(domain));
+    const evaluated = Effect.suspend(() => {
+      const evaluation = script.evaluate(api, appGlobals(domain));
+      return evaluation instanceof Promise
+        ? Effect.promise(() => evaluation)
+        : Effect.succeed(evaluation);
+    });
+    const body = Effect.flatMap(evaluated, ({ main }) => run(main, domain));
+    return new Thread(domain, body, {
+      name: "main",
+      priority,
+      privilege: "user",
+      pool: domain.pool,
+    }).start();
+  });
+}
+
+function runMain(
+  main: unknown,
+  domain: Domain,
+  entry: string,
+): Effect.Effect<unknown, unknown, Scope> {
+  if (!Effect.isEffect(main)) {
+    return Effect.die(
+      `${entry}: the default export must be app(function* () { ... }) or an Effect`,
+    );
+  }
+  return Effect.map(main as Effect.Effect<unknown, unknown, Scope>, () => {
+    const others = [...domain.threads].filter((thread) => !thread.isHelper).slice(1);
+    if (others.length === 0) return;
+    const names = others
+      .slice(0, 3)
+      .map(({ label }) => label)
+      .join(", ");
+    domain.log(
+      "warn",
+      `main has returned, which ends ${names} too; to go on, end main with yield* sleep(FOREVER)`,
+    );
+  });
+}
+
+/** The app ends when its main thread does. */
+export function threadPart(plan: ScriptPlan): Part {
+  return {
+    start: (attempt) =>
+      Effect.map(
+        startScript(plan, attempt, (main, domain) =>
+          runMain(main, domain, plan.script.source.entry),
+        ),
+        (thread) => thread.onDeath(attempt.finish),
+      ),
+  };
+}

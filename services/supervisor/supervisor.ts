@@ -1,0 +1,104 @@
+/** All that runs on a board, in the order in which it was started. */
+import * as Effect from "effect/Effect";
+import { Domain, type LogLevel } from "../../kernel/domain.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import { HIGHEST_PRIORITY } from "../../kernel/priority-list.ts";
+import { type AppStatus, RUNTIME_NAME, type RuntimeEvent } from "./events.ts";
+import type { Part } from "./part.ts";
+import { type Plan, type Reporter, Supervised } from "./supervised.ts";
+
+export class Supervisor {
+  readonly #domain: Domain;
+  readonly #emit: (event: RuntimeEvent) => void;
+  readonly #services: Supervised[] = [];
+  readonly #apps = new Map<string, Supervised>();
+  /** Apps that could not be started at all. */
+  readonly #refused = new Map<string, AppStatus>();
+
+  constructor(kernel: Kernel, emit: (event: RuntimeEvent) => void) {
+    this.#emit = emit;
+    this.#domain = new Domain(kernel, {
+      name: "supervisor",
+      priority: HIGHEST_PRIORITY,
+      log: (level, message) => this.log(RUNTIME_NAME, level, message),
+      onFault: (error) => {
+        throw error;
+      },
+    });
+  }
+
+  get statuses(): AppStatus[] {
+    return [...this.#refused.values(), ...[...this.#apps.values()].map(({ status }) => status)];
+  }
+
+  /** Those that have not ended. */
+  get activeApps(): Supervised[] {
+    return [...this.#apps.values()].filter(({ isOver }) => !isOver);
+  }
+
+  log(app: string, level: LogLevel, message: string): void {
+    this.#emit({ t: this.#now(), app, event: "log", level, message });
+  }
+
+  /** A service is supervised as an app is, but only its faults are reported. */
+  startService(name: string, part: Part): void {
+    const log: Reporter["log"] = (level, message) =>
+      this.log(RUNTIME_NAME, level, `${name}: ${message}`);
+    const state: Reporter["state"] = ({ state, reason }) => {
+      if (reason !== undefined) log("error", `${state}: ${reason}`);
+    };
+    this.#services.push(
+      new Supervised(this.#domain, { name, restart: "always", parts: [part] }, { log, state }),
+    );
+  }
+
+  startApp(plan: Plan): void {
+    this.#forget(plan.name);
+    const reporter: Reporter = {
+      log: (level, message) => this.log(plan.name, level, message),
+      state: (status) => this.#report(status),
+    };
+    this.#apps.set(plan.name, new Supervised(this.#domain, plan, reporter));
+  }
+
+  refuseApp(app: string, reason: string): void {
+    const status: AppStatus = { app, state: "failed", reason };
+    this.#forget(app);
+    this.#refused.set(app, status);
+    this.#report(status);
+  }
+
+  /** Blocks until every app has ended, also those that are started meanwhile. */
+  appsEnded(): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      const [app] = this.activeApps;
+      return app === undefined ? Effect.void : Effect.andThen(app.ended, this.appsEnded());
+    });
+  }
+
+  /** Stops them one by one, the last started first. */
+  stop(tasks: readonly Supervised[]): Effect.Effect<void> {
+    const stopOne = (task: Supervised): Effect.Effect<void> => {
+      task.requestStop();
+      return task.ended;
+    };
+    return Effect.forEach(tasks.toReversed(), stopOne, { discard: true });
+  }
+
+  stopAll(): Effect.Effect<void> {
+    return Effect.suspend(() => this.stop([...this.#services, ...this.activeApps]));
+  }
+
+  #forget(app: string): void {
+    this.#apps.delete(app);
+    this.#refused.delete(app);
+  }
+
+  #report({ app, ...rest }: AppStatus): void {
+    this.#emit({ t: this.#now(), app, event: "state", ...rest });
+  }
+
+  #now(): number {
+    return this.#domain.kernel.clock.now() / 1000;
+  }
+}

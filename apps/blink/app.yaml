@@ -1,0 +1,3 @@
+name: Blink
+description: Blinks an LED of the microcontroller by calling its sketch over the Bridge.
+icon: 🔴

@@ -1,0 +1,87 @@
+/** board.yaml: a board's devices, by the names that apps use. */
+import * as v from "valibot";
+import { HS300X_ADDRESS } from "../drivers/sensors/hs300x.ts";
+import {
+  choice,
+  closedMap,
+  decimal,
+  duration,
+  type Field,
+  integer,
+  list,
+  mapOf,
+  text,
+  withDefault,
+} from "../services/files/fields.ts";
+
+/** A constant, or a sine wave. */
+export type SignalSpec =
+  number | { readonly mean: number; readonly amplitude: number; readonly period: number };
+
+export interface TargetSpec {
+  readonly model: "hs300x";
+  readonly address: number;
+  readonly temperature: SignalSpec;
+  readonly humidity: SignalSpec;
+}
+
+export interface I2cSpec {
+  readonly backend: "mock";
+  readonly frequency: number;
+  readonly targets: readonly TargetSpec[];
+}
+
+export interface McuSpec {
+  readonly backend: "mock";
+  readonly baud_rate: number;
+  readonly uses: readonly string[];
+}
+
+export interface BoardSpec {
+  readonly version: 1;
+  readonly name: string;
+  readonly description: string;
+  readonly mcu?: McuSpec | null | undefined;
+  readonly leds: Readonly<Record<string, { readonly backend: "mock" }>>;
+  readonly i2c: Readonly<Record<string, I2cSpec>>;
+}
+
+const backend = choice("mock");
+const wave = closedMap({ mean: decimal, amplitude: decimal, period: duration });
+const signal: Field<SignalSpec> = v.lazy((input) => {
+  // Without an input, it is the JSON Schema that is being written.
+  if (input === undefined) return v.union([decimal, wave]);
+  return typeof input === "object" ? wave : decimal;
+});
+
+const target: Field<TargetSpec> = closedMap({
+  model: choice("hs300x"),
+  address: withDefault(integer(0, 0x7f), HS300X_ADDRESS, "The 7-bit address."),
+  temperature: withDefault(signal, 21, "Degrees Celsius."),
+  humidity: withDefault(signal, 45, "Percent relative humidity."),
+});
+
+export const boardSchema: Field<BoardSpec> = closedMap({
+  version: v.literal(1, "must be 1, which is the format that this brezza reads"),
+  name: text,
+  description: withDefault(text, "", "One line for people."),
+  mcu: v.nullish(
+    closedMap({
+      backend,
+      baud_rate: withDefault(integer(300, 4_000_000), 115_200, "Of the line to the router."),
+      uses: withDefault(list(text), [], "The devices that a sketch may touch."),
+    }),
+  ),
+  leds: withDefault(mapOf(closedMap({ backend })), {}, "RGB LEDs, by name."),
+  i2c: withDefault(
+    mapOf(
+      closedMap({
+        backend,
+        frequency: withDefault(integer(1000, 3_400_000), 100_000, "The clock, in Hz."),
+        targets: withDefault(list(target), [], "The simulated devices on the bus."),
+      }),
+    ),
+    {},
+    "I2C buses, by name.",
+  ),
+});

@@ -1,0 +1,27 @@
+import { relative } from "node:path";
+import { type AppListing, listApps } from "../api/list-apps.ts";
+import type { CommonSettings } from "./program.ts";
+import { oneLine, table } from "./text.ts";
+
+function asText({ apps, broken_apps: broken }: AppListing): string {
+  if (apps.length + broken.length === 0)
+    return "No apps here. Make one with: brezza app new NAME\n";
+  const rows = apps.map(({ id, path, icon, name, status }) => [
+    id === path ? relative(".", path) || "." : id,
+    status,
+    `${icon} ${name}`,
+  ]);
+  const sound =
+    apps.length === 0
+      ? ""
+      : table([["APP", "STATUS", "NAME"], ...rows.map((row) => row.map(oneLine))]);
+  const errors = broken
+    .map(({ name, error }) => `  ${oneLine(name)}: ${oneLine(error)}\n`)
+    .join("");
+  return [sound, errors && `Broken apps:\n${errors}`].filter(Boolean).join("\n");
+}
+
+export function appList(folder: string | undefined, { format }: CommonSettings): void {
+  const listing = listApps(folder);
+  process.stdout.write(format === "json" ? `${JSON.stringify(listing)}\n` : asText(listing));
+}

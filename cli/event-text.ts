@@ -1,0 +1,44 @@
+/** A run's events as lines for people: the time in seconds, the app, and what happened. */
+import { styleText } from "node:util";
+import type { RuntimeEvent } from "../services/supervisor/events.ts";
+import { printable } from "./text.ts";
+
+type Color = "dim" | "red" | "yellow" | "green";
+
+const COLORS: Readonly<Record<string, Color>> = {
+  debug: "dim",
+  warn: "yellow",
+  error: "red",
+  running: "green",
+  restarting: "yellow",
+  failed: "red",
+};
+/** Fits most folder names, so the column seldom has to grow. */
+const LEAST_NAME_WIDTH = 10;
+
+export function textFormatter(hasColors: boolean): (event: RuntimeEvent) => string {
+  const paint = (color: Color, text: string): string => (hasColors ? styleText(color, text) : text);
+  let nameWidth = LEAST_NAME_WIDTH;
+
+  const describe = (event: RuntimeEvent): string => {
+    if (event.event === "state") {
+      const state = paint(COLORS[event.state] ?? "dim", `[${event.state}]`);
+      return event.reason === undefined ? state : `${state} ${printable(event.reason)}`;
+    }
+    const message = printable(event.message);
+    return event.level === "info"
+      ? message
+      : `${paint(COLORS[event.level] ?? "dim", `${event.level}:`)} ${message}`;
+  };
+
+  return (event) => {
+    nameWidth = Math.max(nameWidth, event.app.length);
+    const time = paint("dim", (event.t / 1000).toFixed(3).padStart(9));
+    const prefix = `${time}  ${printable(event.app).padEnd(nameWidth)}  `;
+    // Every line of a message has the prefix, so that none can pass for another app's.
+    return describe(event)
+      .split("\n")
+      .map((line) => `${prefix}${line}\n`)
+      .join("");
+  };
+}

@@ -1,0 +1,80 @@
+/** What a setting is, and the kinds that there are. */
+import { Option } from "commander";
+import { InputError } from "../services/files/input-error.ts";
+import { parseDuration } from "../services/files/quantities.ts";
+
+export interface Setting<Value> {
+  /** As in `--help`: `--seed <n>`, or `--virtual-time` for a switch. */
+  readonly flags: string;
+  readonly help: string;
+  /** Finishes the sentence "it must be ...". */
+  readonly expected: string;
+  /** Gives nothing for text that is no such value. */
+  parse(text: string): Value | undefined;
+  /** In a config file, a relative path starts at that file's folder. */
+  isPath?(text: string): boolean;
+}
+
+export type Settings = Readonly<Record<string, Setting<unknown>>>;
+export type ValuesOf<Table extends Settings> = {
+  readonly [Name in keyof Table]: ReturnType<Table[Name]["parse"]>;
+};
+
+const SWITCH: Readonly<Record<string, boolean>> = {
+  true: true,
+  yes: true,
+  on: true,
+  1: true,
+  false: false,
+  no: false,
+  off: false,
+  0: false,
+};
+
+export const setting = {
+  toggle: (flags: string, help: string): Setting<boolean> => ({
+    flags,
+    help,
+    expected: "true or false",
+    parse: (text) =>
+      Object.hasOwn(SWITCH, text.toLowerCase()) ? SWITCH[text.toLowerCase()] : undefined,
+  }),
+  path: (flags: string, help: string): Setting<string> => ({
+    flags,
+    help,
+    expected: "a path",
+    parse: (text) => text || undefined,
+    isPath: () => true,
+  }),
+  integer: (flags: string, help: string): Setting<number> => ({
+    flags,
+    help,
+    expected: "a whole number",
+    parse: (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined),
+  }),
+  /** In milliseconds. */
+  duration: (flags: string, help: string): Setting<number> => ({
+    flags,
+    help,
+    expected: "a time with its unit, such as 500ms, 10s or 1h",
+    parse: parseDuration,
+  }),
+};
+
+/** The flag's name, which is also the key in a config file. */
+export function keyOf({ flags }: Setting<unknown>): string {
+  return new Option(flags).name();
+}
+
+export function parseSetting<Value>(
+  definition: Setting<Value>,
+  text: string,
+  where: string,
+): Value {
+  const value = definition.parse(text.trim());
+  if (value !== undefined) return value;
+  throw new InputError(
+    where,
+    `${JSON.stringify(text)} will not do; it must be ${definition.expected}`,
+  );
+}

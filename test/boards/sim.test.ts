@@ -1,0 +1,129 @@
+import { join } from "node:path";
+import { decodeMulti, encode } from "@msgpack/msgpack";
+import { sleep } from "brezza";
+import { boot } from "brezza/runtime";
+import t from "tap";
+import { SimulatedMcu } from "../../boards/sim/mcu.ts";
+import { mockSerialPair } from "../../drivers/mock/serial.ts";
+import { IMPORTS, runApps } from "../support/apps.ts";
+import { folderWith } from "../support/files.ts";
+import { onKernel } from "../support/kernel.ts";
+
+t.test("the MCU boots with the real banner and handshake", (t) =>
+  onKernel(function* ({ kernel }) {
+    const [linux, mcuEnd] = mockSerialPair(kernel, 115200);
+    const chunks = [];
+    const line = linux.open((bytes) => chunks.push(bytes));
+    new SimulatedMcu(mcuEnd).boot();
+    yield* sleep(10);
+    line.write(encode([1, 0, null, true]));
+    yield* sleep(10);
+    const bytes = Buffer.concat(chunks);
+    t.equal(bytes.toString("latin1", 0, 37), "MCU starting RPC Bridge communication");
+    t.same(
+      [...decodeMulti(bytes.subarray(37))],
+      [
+        [0, 0, "$/reset", []],
+        [2, "$/setMaxMsgSize", [256]],
+      ],
+    );
+  }),
+);
+
+t.test(
+  "a call to the sketch takes its bytes' time at 115200 baud, and is limited to 256",
+  async (t) => {
+    const events = await runApps({
+      a: {
+        setup: `yield* bridge.provide("f", (text) => text.length);`,
+        main: `const start = yield* uptime();
+        yield* bridge.call("f", "x".repeat(100));
+        yield* log(((yield* uptime()) - start).toFixed(2));
+        try { yield* bridge.call("f", "x".repeat(300)); } catch (error) { yield* log(error.code); }`,
+      },
+    });
+    t.same(events.logs(), [(((108 + 5) * 10) / 115.2).toFixed(2), "6"]);
+  },
+);
+
+t.test("the MCU serves one request at a time", async (t) => {
+  const events = await runApps({
+    a: {
+      before: `import { Effect } from "effect";`,
+      setup: `yield* bridge.provide("f", function* (n) { yield* log("in", n); yield* sleep(50); yield* log("out", n); });`,
+      main: `yield* Effect.all([bridge.call("f", 1), bridge.call("f", 2)], { concurrency: 2 });`,
+    },
+  });
+  t.same(events.logs(), ["in 1", "out 1", "in 2", "out 2"]);
+});
+
+t.test(
+  "a sketch's loop reads the bus and notifies the app, and its LED can be read back",
+  async (t) => {
+    const mcu = `${IMPORTS} let bus;
+    export default sketch({
+      *setup() { bus = yield* twi.init("qwiic"); yield* twi.enable(bus); yield* led.set("led4", "cyan"); },
+      *loop() { yield* bridge.notify("humidity", Math.round((yield* hs300x.measure(bus)).humidity)); },
+    });`;
+    const events = await runApps({
+      a: {
+        settings: { uses: ["bridge", "led4"] },
+        files: { "sim/mcu.ts": mcu },
+        main: `yield* log(yield* led.get("led4")); yield* bridge.provide("humidity", log); yield* sleep(80);`,
+      },
+    });
+    t.same(events.logs(), ["cyan", "45", "45"]);
+  },
+);
+
+t.test("two apps may have the same sketch, which outlives the first to stop", async (t) => {
+  const setup = `yield* bridge.provide("f", () => 1);`;
+  const events = await runApps({
+    a: { setup, main: `yield* sleep(500); yield* log(yield* bridge.call("f"));` },
+    b: { setup, main: `yield* log(yield* bridge.call("f"));` },
+    c: `yield* sleep(1000); try { yield* bridge.call("f"); } catch (error) { yield* log(error.code); }`,
+  });
+  t.same(events.logs(), ["1", "1", "2"]);
+});
+
+t.test("a sketch that throws or never finishes its setup faults its app", async (t) => {
+  const settings = { restart: "never" };
+  const events = await runApps({
+    a: { settings, setup: `throw new Error("bang");`, main: `yield* log("ran");` },
+    b: { settings, setup: "for (;;) yield* sleep(100);", main: `yield* log("ran");` },
+  });
+  t.match(
+    [events.reason("a"), events.reason("b")],
+    [/^sim\/mcu.ts:3:\d+: bang$/, /setup has not returned/],
+  );
+  t.same(events.logs(), []);
+});
+
+t.test("a user's own board file is used, and its mistakes are named", async (t) => {
+  const board = (text) => ({
+    board: join(folderWith({ "b.yaml": `version: 1\nname: mine\n${text}` }), "b.yaml"),
+  });
+  const bus = (targets) => board(`i2c:\n  bus:\n    backend: mock\n    targets:\n${targets}`);
+  const main = `const bus = yield* twi.init("bus"); yield* twi.enable(bus);
+    yield* log((yield* hs300x.measure(bus)).temperature.toFixed(1));`;
+  const events = await runApps(
+    { a: { settings: { uses: ["bus"] }, main } },
+    undefined,
+    bus("      - { model: hs300x, temperature: -7.50 }"),
+  );
+  t.same(events.logs(), ["-7.5"]);
+
+  await t.rejects(
+    boot(bus("      - model: hs300x\n      - model: hs300x")),
+    /b.yaml:8: another target has this address/,
+  );
+  await t.rejects(
+    boot(board("led:\n  a: 1")),
+    /b.yaml:3: led is not a known key; did you mean "leds"/,
+  );
+  await t.rejects(
+    boot(board("mcu: { backend: mock, uses: [x] }")),
+    /b.yaml:3: there is no device "x"/,
+  );
+  await t.rejects(boot({ board: "simm" }), /did you mean "sim"/);
+});

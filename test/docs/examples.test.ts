@@ -1,0 +1,81 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { listApps } from "brezza/runtime";
+import t from "tap";
+import ts from "typescript";
+import { folderWith, ROOT, writeFiles } from "../support/files.ts";
+
+const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].map(
+  (page) => ({
+    page,
+    text: readFileSync(join(ROOT, page), "utf8"),
+  }),
+);
+
+function blocks(language: string) {
+  const fence = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms");
+  return pages.flatMap(({ page, text }) =>
+    [...text.matchAll(fence)].map(([, code], index) => ({
+      name: `${page.replace(/\W/g, "-")}-${index}`,
+      code,
+    })),
+  );
+}
+
+t.test("the TypeScript examples type-check against the published declarations", async (t) => {
+  // Inside the package, "brezza" resolves through its own exports.
+  const folder = join(ROOT, "build/examples");
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  const files = Object.fromEntries(blocks("ts").map(({ name, code }) => [`${name}.ts`, code]));
+  writeFiles(folder, files);
+  const program = ts.createProgram(
+    Object.keys(files).map((name) => join(folder, name)),
+    {
+      strict: true,
+      noEmit: true,
+      skipLibCheck: true,
+      module: ts.ModuleKind.NodeNext,
+      target: ts.ScriptTarget.ES2023,
+      types: ["node"],
+    },
+  );
+  const errors = ts
+    .getPreEmitDiagnostics(program)
+    .map(
+      ({ file, messageText }) =>
+        `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, "\n")}`,
+    );
+  t.ok(Object.keys(files).length > 0);
+  t.same(errors, []);
+});
+
+t.test("the app.yaml examples load", async (t) => {
+  const manifests = blocks("yaml").filter(({ code }) => /^brezza:/m.test(code));
+  const files = manifests.flatMap(({ name, code }) => [
+    [`${name}/app.yaml`, code],
+    [`${name}/ts/main.ts`, ""],
+  ]);
+  const { apps, broken_apps } = listApps(folderWith(Object.fromEntries(files)));
+  t.same(broken_apps, []);
+  t.ok(apps.length > 0);
+});
+
+t.test("every link leads to a file, and to a heading in it", async (t) => {
+  const anchorsOf = (path) =>
+    [...readFileSync(path, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const dead = pages.flatMap(({ page, text }) =>
+    [...text.matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)]
+      .filter(([, file, anchor]) => {
+        const path = file === "" ? join(ROOT, page) : join(ROOT, dirname(page), file);
+        return !existsSync(path) || (anchor !== "" && !anchorsOf(path).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link}`),
+  );
+  t.same(dead, []);
+});

@@ -1,0 +1,25 @@
+#!/bin/sh
+# Installs the last commit into empty folders, as users do, and runs a new app in each.
+set -eu
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+try() {
+  echo "npm install $*"
+  folder=$(mktemp -d "$work/user.XXXXXX")
+  cd "$folder"
+  echo '{}' >package.json
+  npm install --silent --no-audit --no-fund "$@"
+  npx --no-install brezza app new demo
+  npx --no-install brezza run demo --for 2s --format json >events
+  [ "$(grep -c '"message":"on"' events)" -eq 2 ] || { cat events; exit 1; }
+  "$checkout/node_modules/.bin/tsc" -p demo
+}
+
+cd "$checkout"
+tarball="$work/$(npm pack --silent --pack-destination "$work")"
+try "$tarball"
+try "$tarball" --omit=optional --ignore-scripts
+[ ! -d node_modules/@esbuild ] || [ -z "$(ls node_modules/@esbuild)" ]
+try "git+file://$checkout" --omit=optional

@@ -1,0 +1,248 @@
+import { readFileSync, symlinkSync, truncateSync } from "node:fs";
+import { join } from "node:path";
+import Ajv from "ajv";
+import { listApps } from "brezza/runtime";
+import fc from "fast-check";
+import t from "tap";
+import { stringify } from "yaml";
+import { jsonSchemas } from "../../scripts/json-schemas.ts";
+import { loadApp } from "../../services/manifest/app-folder.ts";
+import { folderWith, ROOT } from "../support/files.ts";
+import { holds } from "../support/property.ts";
+
+const appWith = (yaml, others = {}) =>
+  folderWith({ "app.yaml": yaml, "python/main.py": "", ...others });
+const load = (yaml, others?) => loadApp(appWith(yaml, others));
+const errorOf = (yaml, others?) => listApps(appWith(yaml, others)).broken_apps[0]?.error;
+
+t.test("an empty file is an app with every default", async (t) => {
+  t.match(load("").manifest, {
+    name: "",
+    ports: [],
+    bricks: [],
+    brezza: { uses: ["bridge"], priority: 5, restart: "on-failure" },
+  });
+});
+
+t.test("every form of brick entry is read", async (t) => {
+  const { manifest, warnings } = load(`
+bricks:
+  - arduino:web_ui
+  - arduino:a: {}
+  - arduino:b:
+  - arduino:c:
+      model: yolo
+      devices: [remote_camera_0]
+  - arduino:d: {
+      variables: { VERSION: 1.10, PORT: 80, EMPTY: }
+    }
+  - id: arduino/draft
+    model: m
+    ports: "8080"
+  - arduino:e:
+    model: dropped
+`);
+  t.same(
+    manifest.bricks.map(({ id }) => id),
+    [
+      "arduino:web_ui",
+      "arduino:a",
+      "arduino:b",
+      "arduino:c",
+      "arduino:d",
+      "arduino/draft",
+      "arduino:e",
+    ],
+  );
+  t.same(
+    manifest.bricks.map(({ model }) => model),
+    ["", "", "", "yolo", "", "m", ""],
+  );
+  t.strictSame(manifest.bricks[4].variables, { VERSION: "1.10", PORT: "80", EMPTY: "" });
+  t.match(warnings, [/app.yaml:16: model is ignored here; indent it/]);
+});
+
+t.test("what App Lab lets through loads", async (t) => {
+  const yaml = `name: 2048\nprofiles: {a: 1}\nports: ["80", 81]\nx: &x {priority: -3}\nbrezza: {<<: *x}\n---\nname: second`;
+  t.match(load(yaml).manifest, { name: "2048", ports: [80, 81], brezza: { priority: -3 } });
+  for (const icon of ["🎙", "🌡️", "👩🏽‍🔬", "🇮🇹", "1️⃣", ""])
+    t.equal(load(`icon: "${icon}"`).manifest.icon, icon);
+  t.match(load("uses: [led1]\nbreza: {}").warnings, [
+    /:1: uses is ignored here/,
+    /:2: breza is ignored; did you mean/,
+  ]);
+});
+
+for (const [yaml, error] of [
+  [
+    "name: a\nbrezza:\n  priorty: 1",
+    /app.yaml:3: brezza.priorty is not a known key; did you mean "priority"/,
+  ],
+  ["brezza:\n  priority: 15", /:2: brezza.priority must be a whole number from -16 to 14/],
+  ["brezza:\n\n  restart: yes", /:3: brezza.restart must be one of never, on-failure, always/],
+  ["brezza:\n  uses: bridge", /:2: brezza.uses must be a list/],
+  ["brezza: [a]", /:1: brezza must be a map/],
+  ["name: a\nicon: ab", /:2: icon must be exactly one emoji/],
+  ["icon: 🔴🔴", /:1: icon must be exactly one emoji/],
+  ["ports:\n  - 80\n  - http", /:3: ports\[1\] must be a whole number/],
+  ["bricks:\n  - a\n  - b: 5", /:3: bricks\[1\].b must be a map/],
+  ["bricks:\n  - {}", /:2: bricks\[0\] must be a brick's id/],
+  ["name: [a]", /:1: name must be text/],
+  ["name: a\nname: b", /:2: "name" is already set on line 1/],
+  ["name: a\ndescription: b: c", /:2: .*put the value in quotes/],
+  ["brezza:\n\tpriority: 1", /:2: YAML is indented with spaces/],
+  ["name: *star*", /:1: no anchor/],
+  ["just text", /:1: the file must be a map/],
+  ["a: &a [*a]", /more than 32 levels deep/],
+  [`a: ${"[".repeat(30000)}${"]".repeat(30000)}`, /more than 32 levels deep/],
+  [
+    Buffer.from("name: a\ndescription: caf\xe9", "latin1"),
+    /:2: this line is not UTF-8.*save it as UTF-8/,
+  ],
+]) {
+  t.test(`broken: ${JSON.stringify(String(yaml).slice(0, 40))}`, async (t) =>
+    t.match(errorOf(yaml), error),
+  );
+}
+
+t.test("an alias bomb and a 100 MB file are refused", async (t) => {
+  const levels = Array.from(
+    { length: 9 },
+    (_, n) => `a${n + 1}: &a${n + 1} [${`*a${n},`.repeat(9)}]`,
+  );
+  t.match(
+    errorOf(["a0: &a0 x", ...levels].join("\n")),
+    /more than 20000 values once its aliases are expanded/,
+  );
+  const folder = appWith("name: big");
+  truncateSync(join(folder, "app.yaml"), 100_000_000);
+  t.match(listApps(folder).broken_apps, [{ error: /larger than the limit of 64 kB/ }]);
+});
+
+t.test("a file reads the same however it was saved", async (t) => {
+  const text = "name: Café\nicon: 🔴\ndescription: |\n  one\n  two\n";
+  const windows = text.replaceAll("\n", "\r\n");
+  const utf16 = (content) => Buffer.from(content, "utf16le");
+  for (const saved of [
+    `\uFEFF${text}`,
+    windows,
+    text.replaceAll("\n", "\r"),
+    utf16(`\uFEFF${windows}`),
+    utf16(text),
+    utf16(`\uFEFF${text}`).swap16(),
+  ]) {
+    t.same(load(saved).manifest, load(text).manifest);
+  }
+});
+
+t.test("a folder's own faults make it broken", async (t) => {
+  t.match(errorOf("", { "sketch/sketch.ino": "" }), /sketch.yaml: is missing/);
+  t.equal(errorOf("", { "sketch/notes.txt": "" }), undefined);
+  t.match(
+    listApps(folderWith({ "a/app.yaml": "", "b.c/app.yaml": "", "b.c/ts/main.ts": "" }))
+      .broken_apps,
+    [
+      { name: "a", error: /add ts\/main.ts or python\/main.py/ },
+      { name: "b.c", error: /rename it/ },
+    ],
+  );
+});
+
+t.test("discovery finds nested apps and passes over what App Lab does", async (t) => {
+  const folders = [
+    "b",
+    "a/deep/x",
+    "b/inner",
+    ".cache/c",
+    ".tmp_1",
+    "python",
+    "sketch/y",
+    "node_modules/z",
+  ];
+  const root = folderWith({
+    ...Object.fromEntries(
+      folders.flatMap((name) => [
+        [`${name}/app.yaml`, `name: ${name}`],
+        [`${name}/ts/main.ts`, ""],
+      ]),
+    ),
+    "old/app.yml": "",
+    "a/broken/app.yaml": "[",
+  });
+  symlinkSync(root, join(root, "a/loop"));
+  const { apps, broken_apps } = listApps(root);
+  t.same(
+    apps.map(({ name }) => name),
+    ["a/deep/x", "b", "sketch/y"],
+  );
+  t.same(
+    broken_apps.map(({ name }) => name),
+    ["broken"],
+  );
+});
+
+t.test("the description falls back on the README's first paragraph", async (t) => {
+  const from = (readme) => load("description: ''", { "README.md": readme }).manifest.description;
+  t.equal(
+    from(
+      "# T\r\n\r\n```\r\ncode\r\n```\r\n![badge](b.svg)\r\n- item\r\nA **bold** [link](x)\r\nand `code`, _kept_.\r\n\r\nNext.",
+    ),
+    "A bold link and code, _kept_.",
+  );
+  t.equal(from("Title\n=====\n\nText."), "Text.");
+  t.equal(from("éé ".repeat(40)), "éé ".repeat(30).trim(), "cut at a space before 150 bytes");
+  t.equal(from(Buffer.from("Caf\xe9", "latin1")), "Café");
+  t.equal(load("description: Own", { "README.md": "Other" }).manifest.description, "Own");
+});
+
+t.test("any text is either an app or a broken one, with a line", async (t) => {
+  const token = fc.constantFrom(
+    ..."\n|\n  |- |: |name|bricks|brezza|id|ports|uses|&a |*a|[|]|{|}|,|'|<<|1|~|? |__proto__|!!set ".split(
+      "|",
+    ),
+  );
+  const property = fc.property(fc.array(token, { maxLength: 30, size: "max" }), (tokens) => {
+    const error = errorOf(tokens.join(""));
+    return error === undefined || /app.yaml:\d+: /.test(error);
+  });
+  t.ok(await holds(property, 600));
+});
+
+t.test("any name and variables survive being written and read", async (t) => {
+  const text = fc.string({ unit: "grapheme" });
+  const property = fc.property(
+    text,
+    fc.dictionary(fc.stringMatching(/^[A-Z_]{1,8}$/), text),
+    (name, variables) => {
+      const { manifest } = load(stringify({ name, bricks: [{ b: { variables } }] }));
+      return (
+        manifest.name === name &&
+        JSON.stringify(manifest.bricks[0].variables) === JSON.stringify(variables)
+      );
+    },
+  );
+  t.ok(await holds(property));
+});
+
+t.test("the published JSON Schemas are current, and judge as brezza does", async (t) => {
+  const published = (path) => JSON.parse(readFileSync(join(ROOT, path), "utf8"));
+  for (const [path, schema] of Object.entries(jsonSchemas())) {
+    t.same(
+      published(path),
+      JSON.parse(JSON.stringify(schema)),
+      `${path}; npm run schemas writes it`,
+    );
+  }
+  const validate = new Ajv({ strict: false }).compile(published("schemas/app.schema.json"));
+  t.ok(
+    validate({
+      name: "a",
+      other: 1,
+      bricks: ["a", { b: null }, { c: { model: "m" } }, { id: "d" }],
+      brezza: { priority: -1 },
+    }),
+  );
+  t.notOk(validate({ brezza: { priorty: 1 } }));
+  t.notOk(validate({ brezza: { priority: 15 } }));
+  t.notOk(validate({ bricks: [{ a: 5 }] }));
+});

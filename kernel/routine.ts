@@ -9,12 +9,12 @@ import type { Scope } from "effect/Scope";
 type AnyEffect<A = unknown> = Effect.Effect<A, unknown, Scope>;
 
 /** A running generator function, or a helper that it calls with `yield*`. */
-export type Routine<A = unknown> = Generator<AnyEffect, A, unknown>;
+export type Routine<A = void> = Generator<AnyEffect, A, unknown>;
 
 /** Code for the kernel to run: a generator function, an effect, or a function that returns one. */
 export type Body<A = unknown> = AnyEffect<A> | (() => Routine<A> | AnyEffect<A>);
 
-function isRoutine(value: unknown): value is Routine {
+function isRoutine(value: unknown): value is Routine<unknown> {
   return Object.prototype.toString.call(value) === "[object Generator]";
 }
 
@@ -49,7 +49,7 @@ function notAnEffect(): TypeError {
   return new TypeError("only effects can be yielded; for a promise, write yield* wait(promise)");
 }
 
-function drive(routine: Routine): AnyEffect {
+function drive(routine: Routine<unknown>): AnyEffect {
   /** The failure last thrown into the routine. If that comes out again, it keeps its cause. */
   let thrown: { readonly error: unknown; readonly cause: Cause.Cause<unknown> } | undefined;
 

@@ -38,7 +38,7 @@ export interface McuSpec {
 }
 
 export interface BoardSpec {
-  readonly version: 1;
+  readonly version: number;
   readonly name: string;
   readonly description: string;
   readonly mcu?: McuSpec | null | undefined;
@@ -62,7 +62,10 @@ const target: Field<TargetSpec> = closedMap({
 });
 
 export const boardSchema: Field<BoardSpec> = closedMap({
-  version: v.literal(1, "must be 1, which is the format that this brezza reads"),
+  version: v.pipe(
+    integer(1, 1000),
+    v.value(1, "must be 1, which is the format that this brezza reads"),
+  ),
   name: text,
   description: withDefault(text, "", "One line for people."),
   mcu: v.nullish(

@@ -8,6 +8,7 @@ import {
   type Node,
   parseDocument,
   type Scalar,
+  type YAMLError,
   type YAMLMap,
 } from "yaml";
 import { InputError } from "./input-error.ts";
@@ -34,6 +35,18 @@ const PLAIN_CAUSES: Readonly<Record<string, string>> = {
   BLOCK_AS_IMPLICIT_KEY:
     'a value holds ": ", or the next line is indented too far; put the value in quotes, or align the keys',
 };
+
+function causeOf({ code, message }: YAMLError, source: string): string {
+  if (/^\s*```/.test(source)) return "``` is Markdown, not YAML; remove those lines";
+  return PLAIN_CAUSES[code] ?? `invalid YAML: ${message}`;
+}
+
+/** Text copied from a web page has no-break spaces where YAML needs plain ones: in indents and around keys. */
+function withPlainSpaces(source: string): string {
+  return source.replace(/^[ \u00a0-]*([\w.]+[ \u00a0]*:[ \u00a0]+)?/gm, (start) =>
+    start.replaceAll("\u00a0", " "),
+  );
+}
 
 /** `1.10` and `007` are text to App Lab. A field that wants a number converts them itself. */
 function scalarValue({ value, source }: Scalar): unknown {
@@ -135,19 +148,15 @@ class Reader {
 /** As in App Lab, only the first document of a file counts. */
 export function readYamlFile(path: string): YamlFile {
   const reader = new Reader(path);
+  const source = withPlainSpaces(readTextFile(path, MOST_YAML_BYTES));
   // The library's own test for repeated keys takes quadratic time.
-  const document = parseDocument(readTextFile(path, MOST_YAML_BYTES), {
+  const document = parseDocument(source, {
     lineCounter: reader.lines,
     prettyErrors: false,
     uniqueKeys: false,
   });
   const error = document.errors.find(({ code }) => code !== "MULTIPLE_DOCS");
-  if (error !== undefined) {
-    throw reader.errorAt(
-      error.pos[0],
-      PLAIN_CAUSES[error.code] ?? `invalid YAML: ${error.message}`,
-    );
-  }
+  if (error !== undefined) throw reader.errorAt(error.pos[0], causeOf(error, source));
   const value = reader.read(document.contents, 0);
   return { value, locate: (keys) => reader.locate(value, keys) };
 }

@@ -135,6 +135,11 @@ t.test("a file reads the same however it was saved", async (t) => {
   }
 });
 
+t.test("text pasted from a web page is read, or its fence is named", async (t) => {
+  t.equal(load("brezza:\n\u00a0\u00a0priority:\u00a03").manifest.brezza.priority, 3);
+  t.match(errorOf("```yaml\nname: a\n```"), /:1: ``` is Markdown/);
+});
+
 t.test("a folder's own faults make it broken", async (t) => {
   t.match(errorOf("", { "sketch/sketch.ino": "" }), /sketch.yaml: is missing/);
   t.equal(errorOf("", { "sketch/notes.txt": "" }), undefined);

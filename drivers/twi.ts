@@ -26,6 +26,11 @@ interface Instance extends Twi {
   isBusy: boolean;
 }
 
+function instanceOf(twi: Twi): Instance {
+  if (typeof twi === "object" && "state" in twi) return twi as Instance;
+  throw new TypeError("the first argument must be what yield* twi.init(name) gave");
+}
+
 function written(data: Bytes): I2cMessage {
   return { write: Array.isArray(data) ? Uint8Array.from(data) : (data as Uint8Array) };
 }
@@ -57,7 +62,7 @@ function moveTo(
 ): (twi: Twi) => Effect.Effect<void, DriverError<"INVALID_STATE">> {
   return (twi) =>
     Effect.suspend(() => {
-      const instance = twi as Instance;
+      const instance = instanceOf(twi);
       if (instance.state === "uninitialised") return wrongState(instance);
       instance.state = state;
       return Effect.void;
@@ -73,13 +78,12 @@ export const twi = {
   disable: moveTo("initialised"),
   uninit: moveTo("uninitialised"),
 
-  isBusy: (instance: Twi): Effect.Effect<boolean> =>
-    Effect.sync(() => (instance as Instance).isBusy),
+  isBusy: (instance: Twi): Effect.Effect<boolean> => Effect.sync(() => instanceOf(instance).isBusy),
 
   /** Blocks for the transfer, and gives the bytes read. `ANACK` and `DNACK` are the device's refusals. */
   xfer: (twi: Twi, transfer: TwiTransfer): Effect.Effect<Uint8Array, TwiError> =>
     Effect.uninterruptibleMask((restore): Effect.Effect<Uint8Array, TwiError> => {
-      const instance = twi as Instance;
+      const instance = instanceOf(twi);
       if (instance.state !== "enabled") return wrongState(instance);
       if (instance.isBusy) {
         return Effect.fail(

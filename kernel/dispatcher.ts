@@ -10,6 +10,8 @@ import { Scheduler } from "./scheduler.ts";
 
 /** How long threads may keep the event loop waiting, in microseconds. */
 const HOST_SLICE = 1000;
+/** In virtual time a slice is counted in tasks, so that promise reactions come at the same points in every run. */
+const VIRTUAL_SLICE_TASKS = 64;
 
 export class Dispatcher {
   readonly clock: Clock;
@@ -25,6 +27,7 @@ export class Dispatcher {
   /** Virtual time runs only while somebody waits for it. */
   #demand = 0;
   #stallReported = false;
+  #mustYield = false;
 
   constructor(clock: Clock) {
     this.clock = clock;
@@ -64,17 +67,17 @@ export class Dispatcher {
     };
   }
 
-  /** Gives the event loop a turn before anything else runs, so that promise reactions go first. */
+  /** For an alarm that has run an app's callback: its promise reactions go before anything else. */
   yieldToHost(): void {
-    this.#hostTurn = 0;
+    this.#mustYield = true;
   }
 
   /** Has the loop run once the current host callback, the interrupt, has ended. */
   kick(): void {
     if (this.#state !== "asleep") return;
     this.#state = "requested";
-    if (this.#hostNow() < this.#hostTurn) queueMicrotask(this.#drain);
-    else setImmediate(this.#drainAfterHostTurn);
+    if (this.#hostNow() >= this.#hostTurn) setImmediate(this.#drainAfterHostTurn);
+    else queueMicrotask(this.clock.isVirtual ? this.#drainAfterReactions : this.#drain);
   }
 
   /** Ends the loop for good, leaving nothing that keeps the process alive. */
@@ -97,6 +100,9 @@ export class Dispatcher {
     this.#drain();
   };
 
+  /** A tick that a microtask asks for comes when all microtasks are done. */
+  readonly #drainAfterReactions = (): void => process.nextTick(this.#drain);
+
   readonly #drain = (): void => {
     if (this.#state === "halted") return;
     this.#state = "draining";
@@ -109,17 +115,22 @@ export class Dispatcher {
     }
   };
 
-  /** Returns true if it stopped only because the event loop is due its turn. */
+  /** Returns true if it stopped only because the host is due its turn. */
   #runSlice(): boolean {
     const { clock, scheduler } = this;
     const alarms = this.#alarms;
     let now = clock.now();
+    let tasks = 0;
+    let isSettled = true;
     while (this.#state === "draining" && (!clock.isVirtual || this.#demand > 0)) {
       if (alarms.nextDeadline <= now) {
+        this.#mustYield = false;
         alarms.fireDue(now);
+        if (this.#mustYield) return true;
         now = clock.now();
+        isSettled = false;
       }
-      if ((clock.isVirtual ? this.#hostNow() : now) >= this.#hostTurn) return true;
+      if (clock.isVirtual ? tasks++ === VIRTUAL_SLICE_TASKS : now >= this.#hostTurn) return true;
 
       const thread = scheduler.pick(now);
       if (thread !== undefined) {
@@ -127,9 +138,13 @@ export class Dispatcher {
         scheduler.run(thread, start);
         now = clock.now();
         thread.charge(start, now);
+        isSettled = false;
       } else if (!clock.isVirtual) {
         clock.wakeAt(alarms.nextDeadline, this.#wake);
         break;
+      } else if (!isSettled) {
+        // What has run may have started a promise, whose reactions belong to this instant.
+        return true;
       } else if (this.#skipIdleTime(clock)) {
         now = clock.now();
       } else break;

@@ -6,7 +6,7 @@ import type * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
 import { Caller } from "./caller.ts";
 import { domainContext } from "./effect-services.ts";
-import type { Kernel } from "./kernel.ts";
+import type { Account, Kernel } from "./kernel.ts";
 import type { ObjectRecord } from "./syscall/objects.ts";
 import { ResourcePool } from "./syscall/pool.ts";
 import type { Thread } from "./thread.ts";
@@ -19,7 +19,11 @@ export interface DomainOptions {
   readonly priority: number;
   /** The named objects that all its threads may use. They need not be the published ones. */
   readonly uses?: readonly ObjectRecord[];
+  /** Where its list of `uses` is written. Default: app.yaml. */
+  readonly usesAt?: string | undefined;
   readonly log: (level: LogLevel, message: string) => void;
+  /** Puts an error into one line, with its place in the code if that is known. */
+  readonly describe?: (error: unknown) => string;
   /** An oops, or an error that ended one of its threads. May come from the interrupt context. */
   readonly onFault: (error: unknown) => void;
 }
@@ -33,7 +37,10 @@ export class Domain {
   readonly priority: number;
   readonly uses: ReadonlyMap<string, ObjectRecord>;
   readonly log: (level: LogLevel, message: string) => void;
+  readonly usesAt: string;
+  readonly describe: (error: unknown) => string;
   readonly fault: (error: unknown) => void;
+  readonly account: Account;
   readonly threads = new Set<Thread>();
   readonly objects = new Set<ObjectRecord>();
   readonly pool: ResourcePool = new ResourcePool(DOMAIN_POOL_BYTES);
@@ -45,8 +52,10 @@ export class Domain {
     length: Infinity,
     fromPriority: 0,
   };
-  /** How many `setTimeout` and `setInterval` calls of its code are pending on the kernel's clock. */
-  hostTimers = 0;
+  /** Whether its promises may be waiting for its own `setTimeout`, which needs the clock to move. */
+  mayAwaitClock: () => boolean = () => false;
+  /** Its threads are ending because it is. */
+  isEnding = false;
   isClosed = false;
   readonly #onClose: (() => void)[] = [];
   #serial = 0;
@@ -56,8 +65,11 @@ export class Domain {
     this.name = options.name;
     this.priority = options.priority;
     this.uses = new Map(options.uses?.map((record) => [record.name, record]));
+    this.usesAt = options.usesAt ?? "in app.yaml, under brezza:";
     this.log = options.log;
+    this.describe = options.describe ?? String;
     this.fault = options.onFault;
+    this.account = kernel.account(options.name);
     this.interrupts = new Caller(this, "domain", this.pool);
     this.context = domainContext(this);
     kernel.domains.add(this);
@@ -78,6 +90,7 @@ export class Domain {
    */
   unwind(): Effect.Effect<void> {
     return Effect.suspend(() => {
+      this.isEnding = true;
       const all = [...this.threads];
       if (all.length === 0) return Effect.void;
       const own = all.filter((thread) => !thread.isHelper);
@@ -91,6 +104,7 @@ export class Domain {
   /** Kills what still runs, without finalizers, and releases all that the domain holds. */
   close(): void {
     if (this.isClosed) return;
+    this.isEnding = true;
     this.isClosed = true;
     for (const thread of this.threads) thread.kill();
     for (const record of this.objects) record.free();

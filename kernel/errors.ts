@@ -1,6 +1,20 @@
 import * as Exit from "effect/Exit";
 
-export type Errno = "EAGAIN" | "EBUSY" | "EDEADLK" | "EINVAL" | "ENOMEM" | "ENOMSG" | "EPIPE";
+export type Errno =
+  | "EADDRINUSE"
+  | "EAGAIN"
+  | "EALREADY"
+  | "EBADF"
+  | "EBUSY"
+  | "EDEADLK"
+  | "EINTR"
+  | "EINVAL"
+  | "EIO"
+  | "ENODEV"
+  | "ENOMEM"
+  | "ENOMSG"
+  | "EPERM"
+  | "EPIPE";
 
 /** A kernel call failed in a way that its caller can handle. `code` is Zephyr's errno. */
 export class KernelError<Code extends Errno = Errno> extends Error {

@@ -62,8 +62,7 @@ export class HostOperations {
         thread.kernel.scheduler.enqueue(thread, { run: resume });
         return "delivered";
       }
-      // A promise may be waiting for its domain's `setTimeout`, which needs the clock to move.
-      if (operation.isGivenUp || thread.domain.hostTimers > 0) continue;
+      if (operation.isGivenUp || thread.domain.mayAwaitClock()) continue;
       this.#patience ??= setTimeout(() => this.#giveUp(operation), PATIENCE_MILLIS);
       return "waiting";
     }

@@ -4,11 +4,12 @@ import * as Exit from "effect/Exit";
 import { RealClock, VirtualClock } from "./clock.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { Domain } from "./domain.ts";
-import { HIGHEST_PRIORITY } from "./priority-list.ts";
+import { META_PRIORITY } from "./priority-list.ts";
 import { type Body, toEffect } from "./routine.ts";
 import { createDelayQueue } from "./sleep.ts";
 import type { ObjectRecord } from "./syscall/objects.ts";
 import { Thread } from "./thread.ts";
+import type { Tracer } from "./tracer.ts";
 import type { WaitQueue } from "./wait-queue.ts";
 
 export interface KernelOptions {
@@ -17,12 +18,22 @@ export interface KernelOptions {
   readonly seed?: number | undefined;
 }
 
+export interface Account {
+  /** Microseconds of CPU time since boot. */
+  busy: number;
+}
+
 /** One simulated CPU: the dispatcher, with the domains and named objects that live on it. */
 export class Kernel extends Dispatcher {
   readonly domains = new Set<Domain>();
   /** Devices, services and shared objects, by the names that `uses:` lists. */
   readonly named = new Map<string, ObjectRecord>();
   readonly delays: WaitQueue = createDelayQueue();
+  /** CPU time by domain name. An account outlives restarts. */
+  readonly accounts = new Map<string, Account>();
+  tracer: Tracer | undefined;
+  /** Whether a system call from a user thread is being served. */
+  isInUserSyscall = false;
   readonly #seed: number | undefined;
   /** How often each domain name has been seeded, so that a restart draws new numbers. */
   readonly #seedings = new Map<string, number>();
@@ -33,7 +44,7 @@ export class Kernel extends Dispatcher {
     this.#seed = seed ?? (virtualTime ? 0 : undefined);
     this.#root = new Domain(this, {
       name: "kernel",
-      priority: HIGHEST_PRIORITY,
+      priority: META_PRIORITY,
       log: () => {},
       onFault: (error) => {
         throw error;
@@ -55,12 +66,18 @@ export class Kernel extends Dispatcher {
       });
       new Thread(this.#root, reported, {
         name: "host",
-        priority: HIGHEST_PRIORITY,
+        priority: META_PRIORITY,
         privilege: "supervisor",
         pool: this.#root.pool,
         isHelper: true,
       }).start();
     });
+  }
+
+  account(name: string): Account {
+    const account = this.accounts.get(name) ?? { busy: 0 };
+    this.accounts.set(name, account);
+    return account;
   }
 
   publish(record: ObjectRecord): void {

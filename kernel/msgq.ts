@@ -2,6 +2,7 @@
  * A bounded queue of copied messages. Use it between threads or apps that must not share memory,
  * and when a slow reader should hold its writer back. Only `purge` loses messages.
  */
+
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Caller } from "./caller.ts";
@@ -9,21 +10,31 @@ import { fail, type KernelError, Oops } from "./errors.ts";
 import { Ring } from "./ring.ts";
 import { returnTaken } from "./switch-point.ts";
 import { timedOutOn, WaitQueue } from "./wait-queue.ts";
+import { type Pollable, PollState, Watchers } from "./watch.ts";
 
 export type MsgqError = KernelError<"EAGAIN" | "ENOMSG">;
 
-export class MessageQueue<T = unknown> {
+export class MessageQueue<T = unknown> implements Pollable {
+  readonly watchers = new Watchers();
   readonly label: string;
   readonly maxMsgs: number;
+  /** The length of every message, in a queue of byte messages. */
+  readonly msgSize: number | undefined;
   /** Makes the queue's own copy of a message, or throws an oops. */
   readonly #copy: (message: T) => T;
   readonly #messages = new Ring<T>();
   readonly #readers: WaitQueue<void, T, MsgqError>;
   readonly #writers: WaitQueue<T, void, MsgqError>;
 
-  constructor(label: string, maxMsgs: number, copy: (message: T) => T) {
+  constructor(
+    label: string,
+    maxMsgs: number,
+    msgSize: number | undefined,
+    copy: (message: T) => T,
+  ) {
     this.label = label;
     this.maxMsgs = maxMsgs;
+    this.msgSize = msgSize;
     this.#copy = copy;
     this.#readers = new WaitQueue({
       purpose: `for a message from ${label}`,
@@ -44,6 +55,14 @@ export class MessageQueue<T = unknown> {
     return Math.max(0, this.maxMsgs - this.#messages.size);
   }
 
+  get pollState(): number {
+    return this.#messages.size > 0 ? PollState.MSGQ_DATA_AVAILABLE : PollState.NOT_READY;
+  }
+
+  get hasWaiters(): boolean {
+    return this.#readers.first !== undefined || this.#writers.first !== undefined;
+  }
+
   put(caller: Caller, message: T, timeout: number): Effect.Effect<void, MsgqError> {
     if (this.#messages.size >= this.maxMsgs) {
       return timeout === 0
@@ -52,7 +71,7 @@ export class MessageQueue<T = unknown> {
     }
     const copy = this.#copy(message);
     const reader = this.#readers.first;
-    if (reader === undefined) this.#messages.push(copy);
+    if (reader === undefined) this.#store(copy);
     else reader.complete(Exit.succeed(copy));
     return Exit.void;
   }
@@ -85,8 +104,21 @@ export class MessageQueue<T = unknown> {
   /** Puts back a message whose reader was interrupted. The queue may then exceed `maxMsgs`. */
   giveBack(message: T): void {
     const reader = this.#readers.first;
-    if (reader === undefined) this.#messages.unshift(message);
-    else reader.complete(Exit.succeed(message));
+    if (reader !== undefined) {
+      reader.complete(Exit.succeed(message));
+      return;
+    }
+    this.#messages.unshift(message);
+    this.watchers.notify(PollState.MSGQ_DATA_AVAILABLE);
+  }
+
+  release(): void {
+    this.purge();
+  }
+
+  #store(message: T): void {
+    this.#messages.push(message);
+    this.watchers.notify(PollState.MSGQ_DATA_AVAILABLE);
   }
 
   /** A blocked writer's message is read now, not when it called. */
@@ -97,7 +129,7 @@ export class MessageQueue<T = unknown> {
       writer = this.#writers.first
     ) {
       try {
-        this.#messages.push(this.#copy(writer.request));
+        this.#store(this.#copy(writer.request));
         writer.complete(Exit.void);
       } catch (error) {
         // The bad message is the writer's fault, not that of the reader who happens to run.

@@ -6,15 +6,8 @@
 /** Zephyr's default scale: -16..-1 are cooperative, 0..14 preemptible. Lower is more urgent. */
 export const HIGHEST_PRIORITY = -16;
 export const LOWEST_PRIORITY = 14;
-
-export function isValidPriority(priority: unknown): priority is number {
-  return (
-    typeof priority === "number" &&
-    Number.isInteger(priority) &&
-    priority >= HIGHEST_PRIORITY &&
-    priority <= LOWEST_PRIORITY
-  );
-}
+/** The supervisor's own level. As Zephyr's meta-IRQ threads do, it preempts even cooperative ones. */
+export const META_PRIORITY = -17;
 
 export const UNLISTED = -1;
 
@@ -27,7 +20,7 @@ export interface Listed<Self> {
 
 export class PriorityList<Node extends Listed<Node>> {
   /** One ring per level. */
-  readonly #heads: (Node | undefined)[] = new Array(LOWEST_PRIORITY - HIGHEST_PRIORITY + 1);
+  readonly #heads: (Node | undefined)[] = new Array(LOWEST_PRIORITY - META_PRIORITY + 1);
   /** Bit n is set while level n holds a node. */
   #occupied = 0;
 
@@ -39,7 +32,7 @@ export class PriorityList<Node extends Listed<Node>> {
   /** Puts the node at the back of its level, moving it if it is listed already. */
   push(node: Node, priority: number): void {
     this.remove(node);
-    const level = priority - HIGHEST_PRIORITY;
+    const level = priority - META_PRIORITY;
     const head = this.#heads[level];
     node.level = level;
     if (head === undefined) {

@@ -2,20 +2,34 @@
  * Generator functions as effects, for people who think in `async` and `await`: a failure is thrown
  * at its `yield*`, so `try`, `catch` and `finally` work. `Effect.gen` would skip all three.
  */
+
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
+import { Frame } from "./yield-site.ts";
 
 type AnyEffect<A = unknown> = Effect.Effect<A, unknown, Scope>;
 
 /** A running generator function, or a helper that it calls with `yield*`. */
 export type Routine<A = void> = Generator<AnyEffect, A, unknown>;
 
-/** Code for the kernel to run: a generator function, an effect, or a function that returns one. */
-export type Body<A = unknown> = AnyEffect<A> | (() => Routine<A> | AnyEffect<A>);
+/** Code for the kernel to run: an effect or a routine, or a function that gives one. */
+export type Body<A = unknown> = AnyEffect<A> | Routine<A> | (() => Routine<A> | AnyEffect<A>);
+
+function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value);
+}
 
 function isRoutine(value: unknown): value is Routine<unknown> {
-  return Object.prototype.toString.call(value) === "[object Generator]";
+  return tagOf(value) === "[object Generator]";
+}
+
+/** Why this is no body, as the end of a sentence. Nothing if it is one. */
+export function flawOfBody(body: unknown): string | undefined {
+  if (tagOf(body).startsWith("[object Async"))
+    return "is async; write function* for async function, and yield* for await";
+  const isBody = typeof body === "function" || Effect.isEffect(body) || isRoutine(body);
+  return isBody ? undefined : "must be a generator function or an effect";
 }
 
 /** Runs what a function returned: a routine, an effect or a promise. Anything else is its result. */
@@ -27,22 +41,9 @@ export function settle(value: unknown): AnyEffect {
 
 export function toEffect<A>(body: Body<A>): AnyEffect<A> {
   if (Effect.isEffect(body)) return body as AnyEffect<A>;
-  return Effect.suspend(() => settle((body as () => unknown)())) as AnyEffect<A>;
-}
-
-/**
- * `yield* effect` delegates to the effect's iterator, and an error thrown into a generator goes to
- * that iterator first. Effect's has no `throw`, so it is given one that passes the error on. It is
- * looked up from the effect at hand, because an app bundles a copy of Effect of its own.
- */
-function letErrorsThrough(effect: AnyEffect): void {
-  const iterator: { throw?: (error: unknown) => never } = Object.getPrototypeOf(
-    effect[Symbol.iterator](),
-  );
-  if (iterator === Object.prototype) return;
-  iterator.throw ??= (error) => {
-    throw error;
-  };
+  return Effect.suspend(() =>
+    settle(typeof body === "function" ? (body as () => unknown)() : body),
+  ) as AnyEffect<A>;
 }
 
 function notAnEffect(): TypeError {
@@ -52,23 +53,25 @@ function notAnEffect(): TypeError {
 function drive(routine: Routine<unknown>): AnyEffect {
   /** The failure last thrown into the routine. If that comes out again, it keeps its cause. */
   let thrown: { readonly error: unknown; readonly cause: Cause.Cause<unknown> } | undefined;
-
-  let awaited: AnyEffect;
+  const frame = new Frame(routine);
 
   const advance = (how: "next" | "throw", input: unknown): AnyEffect => {
     let step: IteratorResult<AnyEffect>;
     try {
-      step = how === "next" ? routine.next(input) : routine.throw(input);
+      step = how === "next" ? routine.next(input) : frame.throw(input);
     } catch (error) {
+      frame.leave();
       return thrown !== undefined && error === thrown.error
         ? Effect.failCause(thrown.cause)
         : Effect.die(error);
     }
-    if (step.done) return Effect.succeed(step.value);
-    awaited = step.value;
-    return Effect.isEffect(awaited)
-      ? Effect.matchCauseEffect(awaited, handlers)
-      : advance("throw", notAnEffect());
+    if (step.done) {
+      frame.leave();
+      return Effect.succeed(step.value);
+    }
+    if (!Effect.isEffect(step.value)) return advance("throw", notAnEffect());
+    frame.awaited = step.value;
+    return Effect.matchCauseEffect(step.value, handlers);
   };
 
   const handlers = {
@@ -77,7 +80,6 @@ function drive(routine: Routine<unknown>): AnyEffect {
       // Being stopped is no failure, and a `catch` must not be able to refuse it.
       if (Cause.hasInterruptsOnly(cause)) return Effect.failCause(cause);
       thrown = { error: Cause.squash(cause), cause };
-      letErrorsThrough(awaited);
       return advance("throw", thrown.error);
     },
   };

@@ -2,7 +2,7 @@
  * Who runs next. A thread is a queue of tasks, each of which resumes one of its fibers. The running
  * thread stays at the front of its level, which is how a preempted thread keeps its place.
  */
-import { PriorityList, UNLISTED } from "./priority-list.ts";
+import { META_PRIORITY, PriorityList, UNLISTED } from "./priority-list.ts";
 import type { Thread } from "./thread.ts";
 
 export interface Task {
@@ -27,6 +27,8 @@ export class Scheduler {
   readonly #onReady: () => void;
   /** The thread that was stopped in mid-run, without having blocked or yielded. */
   #paused: Thread | undefined;
+  /** The running thread gives up the CPU at its next pause, even if it is cooperative. */
+  #hasLetGo = false;
 
   constructor(onReady: () => void) {
     this.#onReady = onReady;
@@ -77,6 +79,22 @@ export class Scheduler {
     if (current?.isPreemptible && this.#ready.first !== current) this.switchPending = true;
   }
 
+  /** A switch point even for a cooperative thread, though not under the scheduler lock. */
+  rescheduleCooperative(): void {
+    const { current } = this;
+    if (current?.lockDepth !== 0 || this.#ready.first === current) return;
+    this.switchPending = true;
+    this.#hasLetGo = true;
+  }
+
+  /** Threads that `work` makes ready do not preempt the running one until its next switch point. */
+  withoutSwitching<A>(work: () => A): A {
+    const { switchPending } = this;
+    const result = work();
+    this.switchPending = switchPending;
+    return result;
+  }
+
   /** The running fiber is about to block. Nothing may stop it between its test and its wait. */
   prepareToBlock(): void {
     this.switchPending = false;
@@ -84,20 +102,26 @@ export class Scheduler {
   }
 
   pick(now: number): Thread | undefined {
+    const first = this.#ready.first;
     const paused = this.#paused;
-    if (paused !== undefined && paused.level !== UNLISTED) {
-      if (!paused.isPreemptible) return paused;
-      if (now >= this.sliceEnd) {
-        this.#ready.push(paused, paused.priority);
-        this.#paused = undefined;
-      }
-    }
+    if (paused === undefined || paused.level === UNLISTED || first?.priority === META_PRIORITY)
+      return first;
+    if (!paused.isPreemptible) return this.#hasLetGo ? first : paused;
+    if (now < this.sliceEnd) return first;
+    this.#ready.push(paused, paused.priority);
+    this.#paused = undefined;
     return this.#ready.first;
   }
 
   /** Runs the thread's next task, until that fiber blocks, yields, pauses or ends. */
   run(thread: Thread, now: number): void {
-    if (thread !== this.#paused) this.restartSlice(thread, now);
+    // A thread that the supervisor has cut in on goes on afterwards as if it had not.
+    const cutInOn =
+      thread.priority === META_PRIORITY && this.#paused !== thread ? this.#paused : undefined;
+    if (cutInOn === undefined) {
+      if (thread !== this.#paused) this.restartSlice(thread, now);
+      this.#hasLetGo = false;
+    }
     this.#paused = undefined;
     this.current = thread;
     this.switchPending = false;
@@ -108,6 +132,7 @@ export class Scheduler {
     this.switchPending = false;
     if (thread.tasks.size === 0) this.#ready.remove(thread);
     else if (thread !== this.#paused) this.requeue(thread);
+    if (cutInOn !== undefined) this.#paused = cutInOn;
   }
 
   restartSlice(thread: Thread, now: number): void {

@@ -1,6 +1,8 @@
 /** Waiting for time alone. */
+
 import * as Effect from "effect/Effect";
 import type { Caller } from "./caller.ts";
+import { pause } from "./switch-point.ts";
 import type { Thread } from "./thread.ts";
 import { WaitQueue } from "./wait-queue.ts";
 
@@ -33,4 +35,16 @@ export function wakeup(thread: Thread): void {
       Effect.sync(() => (deadline === Infinity ? -1 : Math.max(0, deadline - clock.now()) / 1000)),
     );
   }
+}
+
+/** Keeps the CPU until the deadline. Interrupts still come, and a preemptible thread can be preempted. */
+export function busyWait(caller: Caller, deadline: number): Effect.Effect<void> {
+  const { kernel } = caller;
+  const thread = kernel.scheduler.current;
+  if (thread !== caller) return Effect.sync(() => kernel.clock.spinUntil(deadline));
+  return Effect.suspend(() => {
+    if (kernel.clock.now() >= deadline) return Effect.void;
+    kernel.clock.spinUntil(Math.min(deadline, kernel.checkpoint));
+    return pause(thread, busyWait(caller, deadline), true);
+  });
 }

@@ -2,6 +2,7 @@
  * A thread: one Effect fiber and all that it forks, at one priority. Its life is
  * `new -> alive -> ending -> dead`, where `ending` lasts as long as its finalizers run.
  */
+
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
@@ -10,11 +11,12 @@ import { Caller, type Privilege } from "./caller.ts";
 import type { Domain } from "./domain.ts";
 import type { KernelError, Oops } from "./errors.ts";
 import { type AnyFiber, forkInThread, withCaller } from "./fiber-context.ts";
+import type { Contended } from "./priority.ts";
 import { type Listed, UNLISTED } from "./priority-list.ts";
 import { Ring } from "./ring.ts";
 import { type Body, toEffect } from "./routine.ts";
 import type { Task } from "./scheduler.ts";
-import type { SleepQueue } from "./sleep.ts";
+import { type SleepQueue, wakeup } from "./sleep.ts";
 import type { ObjectRecord } from "./syscall/objects.ts";
 import type { ResourcePool } from "./syscall/pool.ts";
 import { timedOutOn, type Wait, WaitQueue } from "./wait-queue.ts";
@@ -26,16 +28,24 @@ export interface ThreadSettings {
   readonly pool?: ResourcePool | undefined;
   /** A thread that the runtime keeps for an app. It ends after the app's own, and is not worth a report. */
   readonly isHelper?: boolean;
+  /** Its end is a fault of its domain. */
+  readonly isEssential?: boolean;
 }
+
+let lastId = 0;
 
 export class Thread extends Caller implements Listed<Thread> {
   level: number = UNLISTED;
   next: Thread = this;
   previous: Thread = this;
 
+  readonly id: number = ++lastId;
   readonly name: string;
   readonly isHelper: boolean;
+  readonly isEssential: boolean;
   state: "new" | "alive" | "ending" | "dead" = "new";
+  /** What it was given, and what it runs at while a mutex raises it. */
+  basePriority: number;
   priority: number;
   isSuspended = false;
   /** How many times it has locked the scheduler. */
@@ -52,6 +62,8 @@ export class Thread extends Caller implements Listed<Thread> {
   /** The object that stands for this thread, once somebody has asked for one. */
   record: ObjectRecord | undefined;
   sleepers: SleepQueue | undefined;
+  /** The mutexes that it owns and that others wait for. */
+  contended: Set<Contended> | undefined;
 
   readonly #body: Body;
   #joiners: WaitQueue<void, void, KernelError<"EAGAIN">> | undefined;
@@ -62,7 +74,9 @@ export class Thread extends Caller implements Listed<Thread> {
     super(domain, settings.privilege, settings.pool);
     this.#body = body;
     this.name = settings.name;
+    this.basePriority = settings.priority;
     this.priority = settings.priority;
+    this.isEssential = settings.isEssential ?? false;
     this.isHelper = settings.isHelper ?? false;
     domain.threads.add(this);
   }
@@ -79,6 +93,7 @@ export class Thread extends Caller implements Listed<Thread> {
     this.#joiners ??= new WaitQueue({
       purpose: `for ${this.label} to end`,
       timedOut: () => timedOutOn(`${this.label} to end`),
+      blocker: () => this,
     });
     return this.#joiners;
   }
@@ -120,6 +135,21 @@ export class Thread extends Caller implements Listed<Thread> {
     return this;
   }
 
+  /** It can still be handed a result, but runs only after `resume`. Its time limits are cancelled. */
+  suspend(): void {
+    if (this.state === "ending" || this.state === "dead") return;
+    this.isSuspended = true;
+    this.kernel.scheduler.withdraw(this);
+    // As in Zephyr, a sleep is a suspension with a time limit, so `resume` ends it.
+    wakeup(this);
+    for (const wait of this.waits) if (!wait.isDelay) wait.cancelTimeout();
+  }
+
+  resume(): void {
+    this.isSuspended = false;
+    this.kernel.scheduler.admit(this);
+  }
+
   /**
    * Interrupts all its fibers, here and now. Unless a finalizer has to wait, the thread is dead
    * when this returns. Harmless to repeat.
@@ -127,8 +157,10 @@ export class Thread extends Caller implements Listed<Thread> {
   abort(): void {
     if (this.state === "ending" || this.state === "dead") return;
     this.state = "ending";
-    this.isSuspended = false;
-    this.kernel.scheduler.admit(this);
+    if (this.isEssential && !this.domain.isEnding) {
+      this.domain.fault(new Error(`the essential ${this.label} has ended`));
+    }
+    this.resume();
     this.#windDown();
   }
 
@@ -144,6 +176,7 @@ export class Thread extends Caller implements Listed<Thread> {
     this.kernel.scheduler.withdraw(this);
     this.domain.threads.delete(this);
     this.#joiners?.completeAll(Effect.void);
+    this.record?.retire();
     for (const record of this.held) record.revoke(this);
     for (const listener of this.#onDeath.splice(0)) listener();
   }
@@ -151,6 +184,8 @@ export class Thread extends Caller implements Listed<Thread> {
   /** Accounts for a stretch in which it ran. */
   charge(start: number, end: number): void {
     this.busy += end - start;
+    this.domain.account.busy += end - start;
+    this.kernel.tracer?.ran(this, start, end);
   }
 
   addWait(wait: Wait): void {

@@ -5,10 +5,12 @@
  * Effect can interrupt a fiber between the hand-off and its resumption, as when a `race` is lost.
  * What it was handed then goes back to the object through `giveBack`, so nothing is lost.
  */
+
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import { Alarm } from "./alarms.ts";
 import type { Caller } from "./caller.ts";
+import { reportDeadlock } from "./deadlock.ts";
 import { fail, type KernelError } from "./errors.ts";
 import { type Listed, PriorityList, UNLISTED } from "./priority-list.ts";
 import type { Task } from "./scheduler.ts";
@@ -21,7 +23,11 @@ export interface WaitPolicy<Request, A, E> {
   /** The result of a wait whose time is up. */
   timedOut(request: Request): Effect.Effect<A, E>;
   /** Takes back a result that its waiter will never see. */
-  giveBack?(value: A, waiter: Waiter<Request, A, E>): void;
+  giveBack?(value: A, thread: Thread): void;
+  /** The waiter was interrupted, whether it had been served or not. */
+  abandoned?(request: Request): void;
+  /** The one thread that can end the wait, if there is such a thread. Deadlocks are found by it. */
+  blocker?(): Thread | undefined;
   /** A waiter has joined the queue, changed priority, or left it unserved. */
   changed?(waiter: Waiter<Request, A, E>): void;
 }
@@ -69,10 +75,14 @@ export class WaitQueue<Request = void, A = void, E = never> extends PriorityList
 export interface Wait {
   readonly purpose: string;
   readonly deadline: number;
+  readonly blocker: Thread | undefined;
   /** The index in its thread's `waits`. */
   slot: number;
   followPriority(): void;
+  /** `suspend` takes the time limit off a wait for an object. */
   cancelTimeout(): void;
+  /** Whether time alone ends the wait. */
+  readonly isDelay: boolean;
   abandon(): void;
 }
 
@@ -110,6 +120,14 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
     return this.#alarm?.isArmed ? this.#alarm.deadline : Infinity;
   }
 
+  get isDelay(): boolean {
+    return Object.is(this.#queue, this.thread.kernel.delays);
+  }
+
+  get blocker(): Thread | undefined {
+    return this.#queue.policy.blocker?.();
+  }
+
   enter(timeout: number): void {
     const { thread } = this;
     this.#queue.push(this, thread.priority);
@@ -118,13 +136,16 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
       this.#alarm = new Alarm(() => this.#expire());
       thread.kernel.arm(this.#alarm, thread.kernel.clock.now() + timeout);
     }
+    thread.kernel.tracer?.waitBegan(thread, this);
     this.#queue.policy.changed?.(this);
+    if (this.blocker !== undefined) reportDeadlock(thread);
   }
 
   /** Ends the wait with this result. Never runs the waiter inline. */
   complete(outcome: Effect.Effect<A, E>): void {
     this.#leave();
     this.#outcome = outcome;
+    this.thread.kernel.tracer?.woke(this.thread);
     this.thread.kernel.scheduler.enqueue(this.thread, this);
   }
 
@@ -156,8 +177,9 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
       this.#leave();
       this.#queue.policy.changed?.(this);
     } else if (Exit.isExit(outcome) && Exit.isSuccess(outcome)) {
-      this.#queue.policy.giveBack?.(outcome.value as A, this);
+      this.#queue.policy.giveBack?.(outcome.value as A, this.thread);
     }
+    this.#queue.policy.abandoned?.(this.request);
   }
 
   #expire(): void {
@@ -170,5 +192,6 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
     this.#queue.remove(this);
     this.thread.removeWait(this);
     this.cancelTimeout();
+    this.thread.kernel.tracer?.waitEnded(this.thread, this);
   }
 }

@@ -1,10 +1,11 @@
 /** Making objects on behalf of a caller, out of its resource pool. */
-import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Caller } from "../caller.ts";
-import { fail, type KernelError } from "../errors.ts";
+import { fail, type KernelError, Oops } from "../errors.ts";
 import { Thread } from "../thread.ts";
-import { type Handle, ObjectRecord } from "./objects.ts";
+import { type Handle, ObjectRecord, type ObjectType } from "./objects.ts";
+import { checkAccess, type InitCheck } from "./permissions.ts";
+import { stringCopy } from "./user-memory.ts";
 
 export interface ObjectOptions {
   /** Shown in errors, traces and deadlock reports. */
@@ -23,18 +24,21 @@ export function outOfMemory(caller: Caller, what: string): Exit.Exit<never, Kern
   return fail("ENOMEM", `no room for ${what}: ${cause}`);
 }
 
+/** The longest name, with the terminator that Zephyr counts. */
+const NAME_LIMIT = 65;
+
 /** A new object that is not initialised, held by the caller. None if the pool has no room. */
 export function allocateObject(
   caller: Caller,
   kind: string,
   name?: string,
 ): ObjectRecord | undefined {
-  const record = new ObjectRecord(
-    kind,
-    String(name ?? `#${caller.domain.nextSerial()}`),
-    caller.domain,
-  );
-  if (!record.allocate(caller.pool, OBJECT_BYTES)) {
+  const copied =
+    name === undefined ? `#${caller.domain.nextSerial()}` : stringCopy(caller, name, NAME_LIMIT);
+  if (typeof copied !== "string")
+    throw new Oops(`a name must be text of at most ${NAME_LIMIT - 1} characters`);
+  const record = new ObjectRecord(kind, copied, caller.domain);
+  if (!record.charge("record", caller.pool, OBJECT_BYTES)) {
     record.free();
     return undefined;
   }
@@ -42,17 +46,49 @@ export function allocateObject(
   return record;
 }
 
+/** Makes the object that a record is to stand for. */
+export type Build<Value, E> = (record: ObjectRecord) => Exit.Exit<Value, E>;
+
+function build<Value extends object, E>(
+  record: ObjectRecord,
+  make: Build<Value, E>,
+): Exit.Exit<void, E> {
+  return Exit.map(make(record), (value) => record.initialise(value));
+}
+
 /** Allocates an object and initialises it. If either fails, nothing is left of it. */
-export function createObject<Result extends Handle, E = never>(
+export function createObject<Kind extends string, Value extends object, Item, E = never>(
   caller: Caller,
-  kind: Result["~type"]["kind"],
+  type: ObjectType<Kind, Value>,
   options: ObjectOptions | undefined,
-  initialise: (record: ObjectRecord) => Exit.Exit<void, E>,
-): Effect.Effect<Result, E | KernelError<"ENOMEM">> {
-  const record = allocateObject(caller, kind, options?.name);
-  if (record === undefined) return outOfMemory(caller, `a ${kind}`);
-  const outcome = initialise(record);
-  if (Exit.isSuccess(outcome)) return Exit.succeed(record.handle as Result);
-  record.free();
-  return Effect.failCause(outcome.cause);
+  make: Build<NoInfer<Value>, E>,
+): Exit.Exit<Handle<Kind, Item>, E | KernelError<"ENOMEM">> {
+  const record = allocateObject(caller, type.kind, options?.name);
+  if (record === undefined) return outOfMemory(caller, `a ${type.kind}`);
+  const outcome = build(record, make);
+  if (Exit.isFailure(outcome)) record.free();
+  return Exit.map(outcome, () => record.handle as Handle<Kind, Item>);
+}
+
+/** Initialises an object from `object.alloc`, or initialises one again where `init` allows it. */
+export function initObject<Value extends object, E = never>(
+  caller: Caller,
+  handle: unknown,
+  type: ObjectType<string, Value>,
+  init: InitCheck,
+  make: Build<NoInfer<Value>, E>,
+): Exit.Exit<void, E> {
+  return build(checkOwn(caller, handle, type.kind, init), make);
+}
+
+/** The object is not a named one, which other apps rely on to stay as it is. */
+export function checkOwn(
+  caller: Caller,
+  handle: unknown,
+  kind?: string,
+  init?: InitCheck,
+): ObjectRecord {
+  const record = checkAccess(caller, handle, kind, init);
+  if (record.domain !== undefined || caller.privilege === "supervisor") return record;
+  throw new Oops(`${record.label} belongs to the runtime, not to this app`);
 }

@@ -54,14 +54,3 @@ function notData(value: unknown): Oops {
     `${inspect(value, { depth: -1 })} cannot be copied; send numbers, text, arrays, plain objects, typed arrays, Map, Set or Date`,
   );
 }
-
-/** The value is a byte array, of exactly `length` bytes if that is given. Returns a copy. */
-export function copyBytes(name: string, value: unknown, length?: number): Uint8Array {
-  if (!(value instanceof Uint8Array)) {
-    throw new Oops(`${name} must be a Uint8Array, not ${inspect(value, { depth: 0 })}`);
-  }
-  if (length !== undefined && value.length !== length) {
-    throw new Oops(`${name} must be ${length} bytes long, not ${value.length}`);
-  }
-  return new Uint8Array(value);
-}

@@ -54,11 +54,14 @@ export class ObjectRecord {
   /** The domain that made it. A named object has none, and outlives them all. */
   readonly domain: Domain | undefined;
   readonly holders = new Set<Thread>();
-  /** The object itself, while it is initialised. */
+  /** The object itself, from its first initialisation on. */
   value: object | undefined;
+  isInitialised = false;
+  /** Every thread of its domain may use it. */
   isPublic = false;
   isFreed = false;
-  readonly #allocations: { readonly pool: ResourcePool; readonly bytes: number }[] = [];
+  /** What it costs a pool: the record itself, and the buffer of a queue or pipe. */
+  readonly #charges = new Map<"record" | "buffer", () => void>();
 
   constructor(kind: string, name: string, domain: Domain | undefined) {
     this.kind = kind;
@@ -71,10 +74,17 @@ export class ObjectRecord {
     domain?.objects.add(this);
   }
 
-  /** Takes bytes from a pool until the object is freed. False if there is no pool or no room. */
-  allocate(pool: ResourcePool | undefined, bytes: number): boolean {
+  initialise(value: object): void {
+    (this.value as Releasable | undefined)?.release?.();
+    this.value = value;
+    this.isInitialised = true;
+  }
+
+  /** Takes bytes from a pool, in place of an earlier such charge. False if there is no pool or no room. */
+  charge(what: "record" | "buffer", pool: ResourcePool | undefined, bytes: number): boolean {
     if (pool === undefined || !pool.allocate(bytes)) return false;
-    this.#allocations.push({ pool, bytes });
+    this.#refund(what);
+    this.#charges.set(what, () => pool.free(bytes));
     return true;
   }
 
@@ -91,19 +101,41 @@ export class ObjectRecord {
     if (this.holders.size === 0 && this.domain !== undefined && !this.isPublic) this.free();
   }
 
-  free(): void {
-    this.isFreed = true;
-    (this.value as Releasable | undefined)?.release?.();
+  /** Drops the object and its buffer. The record stays, to be initialised again. */
+  cleanUp(): void {
+    const { value } = this;
     this.value = undefined;
-    this.detach();
+    this.isInitialised = false;
+    (value as Releasable | undefined)?.release?.();
+    this.#refund("buffer");
   }
 
-  /** Gives back its memory and its permissions, so that only its handle keeps it alive. */
-  detach(): void {
-    for (const { pool, bytes } of this.#allocations.splice(0)) pool.free(bytes);
+  free(): void {
+    this.isFreed = true;
+    this.cleanUp();
+    this.#detach();
+  }
+
+  /**
+   * For a thread that has ended. Its handle still works for `join`, but nothing else keeps the
+   * record, so an app can start threads for ever without releasing each one.
+   */
+  retire(): void {
+    this.isInitialised = false;
+    this.isPublic = true;
+    this.#detach();
+  }
+
+  #detach(): void {
+    this.#refund("record");
     for (const thread of this.holders) thread.held.delete(this);
     this.holders.clear();
     this.domain?.objects.delete(this);
+  }
+
+  #refund(what: "record" | "buffer"): void {
+    this.#charges.get(what)?.();
+    this.#charges.delete(what);
   }
 }
 
@@ -114,6 +146,6 @@ export function namedObject<Value extends object>(
   value: Value,
 ): ObjectRecord {
   const record = new ObjectRecord(type.kind, name, undefined);
-  record.value = value;
+  record.initialise(value);
   return record;
 }

@@ -4,37 +4,68 @@ import type { Caller } from "../caller.ts";
 import { Oops } from "../errors.ts";
 import { type ObjectRecord, type ObjectType, recordOf } from "./objects.ts";
 
-function mayUse(caller: Caller, record: ObjectRecord): boolean {
-  if ((record.holders as ReadonlySet<Caller>).has(caller) || record.isPublic) return true;
-  if (caller.domain.uses.get(record.name) === record) return true;
-  if (caller.privilege === "domain") return record.domain === caller.domain;
-  return caller.privilege === "supervisor";
+/** Whether the object must be initialised, must not be, or may be either. */
+export type InitCheck = "initialised" | "fresh" | "any";
+export type Invalid = "EBADF" | "EPERM" | "EINVAL" | "EADDRINUSE";
+
+/** Supervisor threads hold permissions too, though system calls do not ask for them. */
+function holds(caller: Caller, record: ObjectRecord): boolean {
+  if ((record.holders as ReadonlySet<Caller>).has(caller)) return true;
+  if (record.domain === undefined)
+    return record.isPublic || caller.domain.uses.get(record.name) === record;
+  return record.domain === caller.domain && (record.isPublic || caller.privilege === "domain");
 }
 
-function denial(caller: Caller, record: ObjectRecord): Oops {
-  if (record.domain === undefined) {
-    const line = `uses: [${[...caller.domain.uses.keys(), record.name].join(", ")}]`;
-    return new Oops(
-      `this app may not use ${record.label} (EPERM); in app.yaml, under brezza:, write "${line}"`,
-    );
+/** Zephyr's `k_object_validate`: what is wrong with the caller's use of the object, if anything is. */
+export function validate(
+  caller: Caller,
+  record: ObjectRecord | undefined,
+  kind: string | undefined,
+  init: InitCheck,
+): Invalid | undefined {
+  if (record === undefined || record.isFreed || (kind !== undefined && record.kind !== kind))
+    return "EBADF";
+  if (!holds(caller, record)) return "EPERM";
+  if (init === "initialised" && !record.isInitialised) return "EINVAL";
+  return init === "fresh" && record.isInitialised ? "EADDRINUSE" : undefined;
+}
+
+export function describeInvalid(
+  caller: Caller,
+  handle: unknown,
+  kind: string | undefined,
+  code: Invalid,
+): string {
+  const record = recordOf(handle);
+  if (record === undefined) return `${inspect(handle, { depth: 0 })} is not a kernel object`;
+  const { label } = record;
+  if (code === "EBADF")
+    return record.isFreed ? `${label} has been freed` : `${label} is not a ${kind}`;
+  if (code === "EINVAL") return `${label} is not initialised`;
+  if (code === "EADDRINUSE") return `${label} is initialised already`;
+  if (record.domain !== undefined) {
+    return `${caller.label} may not use ${label}; create the thread with inheritPerms: true, or call object.accessGrant`;
   }
-  return new Oops(
-    `${caller.label} may not use ${record.label} (EPERM); create the thread with inheritPerms: true, or call object.accessGrant`,
-  );
+  const line = `uses: [${[...caller.domain.uses.keys(), record.name].join(", ")}]`;
+  return `this app may not use ${label}; ${caller.domain.usesAt}, write "${line}"`;
 }
 
 /** The handle names a live object of this kind (any, if none is given) that the caller may use. */
-export function checkAccess(caller: Caller, handle: unknown, kind?: string): ObjectRecord {
+export function checkAccess(
+  caller: Caller,
+  handle: unknown,
+  kind?: string,
+  init: InitCheck = "any",
+): ObjectRecord {
   const record = recordOf(handle);
-  if (record === undefined) {
-    throw new Oops(`${inspect(handle, { depth: 0 })} is not a kernel object (EBADF)`);
+  let code = validate(caller, record, kind, init);
+  if (code !== undefined && code !== "EBADF" && caller.privilege === "supervisor") {
+    // A supervisor skips the checks, but there must be an object to call.
+    code = init === "initialised" && record?.value === undefined ? "EINVAL" : undefined;
   }
-  if (record.isFreed) throw new Oops(`${record.label} has been freed (EBADF)`);
-  if (kind !== undefined && record.kind !== kind) {
-    throw new Oops(`${record.label} is not a ${kind} (EBADF)`);
-  }
-  if (!mayUse(caller, record)) throw denial(caller, record);
-  return record;
+  if (code !== undefined)
+    throw new Oops(`${describeInvalid(caller, handle, kind, code)} (${code})`);
+  return record as ObjectRecord;
 }
 
 /** The same, and the object is initialised. Returns the object. */
@@ -43,9 +74,34 @@ export function checkObject<Value>(
   handle: unknown,
   type: ObjectType<string, Value>,
 ): Value {
-  const record = checkAccess(caller, handle, type.kind);
-  if (record.value === undefined) throw new Oops(`${record.label} is not initialised (EINVAL)`);
-  return record.value as Value;
+  return checkAccess(caller, handle, type.kind, "initialised").value as Value;
+}
+
+export function checkSupervisor(caller: Caller, instead: string): void {
+  if (caller.privilege !== "supervisor")
+    throw new Oops(`only a supervisor thread may do this; ${instead}`);
+}
+
+/** The device's back end has this operation. */
+export function checkDriverOperation<Port extends object>(
+  port: Port,
+  label: string,
+  operation: keyof Port & string,
+): void {
+  if (typeof port[operation] !== "function")
+    throw new Oops(`${label} has no operation "${operation}"`);
+}
+
+/** The handle is a device of this type, and its back end is this very one. */
+export function checkSpecificDriver<Port, Driver extends Port>(
+  caller: Caller,
+  handle: unknown,
+  type: ObjectType<string, Port>,
+  driver: abstract new (...args: never[]) => Driver,
+): Driver {
+  const port = checkObject(caller, handle, type);
+  if (port instanceof driver) return port;
+  throw new Oops(`${handle} is not driven by ${driver.name}`);
 }
 
 /** The name is that of a device, service or shared object of this kind that the caller may use. */
@@ -56,11 +112,4 @@ export function checkName(caller: Caller, name: unknown, kind: string): ObjectRe
   const known = [...named.values()].filter((other) => other.kind === kind).map(({ name }) => name);
   const choices = known.length > 0 ? `there is ${known.join(", ")}` : "there is none";
   throw new Oops(`no ${kind} is named ${inspect(name)} (EBADF); ${choices}`);
-}
-
-export function checkInteger(name: string, value: unknown, least: number, most: number): number {
-  if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) {
-    return value;
-  }
-  throw new Oops(`${name} must be a whole number from ${least} to ${most}, not ${inspect(value)}`);
 }

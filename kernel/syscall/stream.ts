@@ -4,10 +4,10 @@ import type { Caller } from "../caller.ts";
 import type { KernelError } from "../errors.ts";
 import { Stream, type StreamError, type StreamService } from "../stream.ts";
 import { createObject } from "./allocate.ts";
-import { copyBytes } from "./copy.ts";
 import type { Handle, ObjectType } from "./objects.ts";
 import { checkName, checkObject } from "./permissions.ts";
 import { syscall } from "./table.ts";
+import { copyBytes } from "./user-memory.ts";
 
 export type StreamHandle = Handle<"stream">;
 
@@ -21,10 +21,9 @@ export const stream = {
     "stream.connect",
     (caller: Caller, name: string): Effect<StreamHandle, KernelError<"ENOMEM">> => {
       const service = checkName(caller, name, SERVICE.kind).value as StreamService;
-      return createObject<StreamHandle>(caller, "stream", { name }, (record) => {
-        record.value = new Stream(name, service, caller.domain.name);
+      return createObject(caller, STREAM, { name }, (record) => {
         record.isPublic = true;
-        return Exit.void;
+        return Exit.succeed(new Stream(name, service, caller.domain.name));
       });
     },
   ),
@@ -33,7 +32,7 @@ export const stream = {
   write: syscall(
     "stream.write",
     (caller: Caller, handle: StreamHandle, bytes: Uint8Array): Effect<void, StreamError> =>
-      checkObject(caller, handle, STREAM).write(copyBytes("the data", bytes)),
+      checkObject(caller, handle, STREAM).write(copyBytes(caller, "the data", bytes)),
   ),
 
   /** Blocks until there are bytes, and takes them all. */

@@ -2,11 +2,15 @@
  * The system call table, and the trap through which every call enters the kernel. An entry is a
  * function that first checks its arguments, throwing an `Oops`, and then does the work.
  */
+
 import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
 import type { Caller } from "../caller.ts";
 import { Oops } from "../errors.ts";
 import { callerOf } from "../fiber-context.ts";
 import { pause } from "../switch-point.ts";
+import type { Thread } from "../thread.ts";
+import { atYieldSite } from "../yield-site.ts";
 
 type Entry<Args extends unknown[], A, E> = (caller: Caller, ...args: Args) => Effect.Effect<A, E>;
 
@@ -22,48 +26,55 @@ export function syscall<Args extends unknown[], A, E>(
 ): (...args: Args) => Effect.Effect<A, E> {
   if (table.has(name)) throw new Error(`the system call ${name} is defined twice`);
   table.set(name, entry);
-  return (...args) => Effect.withFiber((fiber) => trap(callerOf(fiber), name, entry, args));
+
+  const enter = (caller: Caller, args: Args): Effect.Effect<A, E> => {
+    const { kernel } = caller;
+    const { tracer, isInUserSyscall } = kernel;
+    const start = tracer === undefined ? 0 : kernel.clock.now();
+    kernel.isInUserSyscall = caller.privilege !== "supervisor";
+    try {
+      return entry(caller, ...args);
+    } catch (error) {
+      if (!(error instanceof Oops)) throw error;
+      caller.oops(atYieldSite(new Oops(`${name}: ${error.message}`), caller));
+      return Effect.interrupt;
+    } finally {
+      kernel.isInUserSyscall = isInUserSyscall;
+      tracer?.called(caller, name, start);
+    }
+  };
+
+  // A call that wakes a more urgent thread is preempted on its way out, before its result is
+  // handed on: Effect asks the scheduler between the two.
+  return (...args) =>
+    Effect.withFiber((fiber) => {
+      const caller = callerOf(fiber);
+      const thread = threadDueToPause(caller);
+      return thread === undefined
+        ? enter(caller, args)
+        : pause(
+            thread,
+            Effect.suspend(() => enter(caller, args)),
+            false,
+          );
+    });
 }
 
-/**
- * Every call is a point at which timers fire and the caller can be preempted. It is also preempted
- * on its way out if the call woke a more urgent thread: Effect asks the scheduler before it hands
- * the result on.
- */
-function trap<Args extends unknown[], A, E>(
-  caller: Caller,
-  name: string,
-  entry: Entry<Args, A, E>,
-  args: Args,
-): Effect.Effect<A, E> {
+/** The way in is where timers fire, I/O is served and time slices end. */
+function threadDueToPause(caller: Caller): Thread | undefined {
   const { kernel } = caller;
   const { scheduler } = kernel;
   const thread = scheduler.current;
   scheduler.steps = 0;
-  if (
-    thread === caller &&
-    (++scheduler.calls > CALL_BUDGET || kernel.clock.now() >= kernel.checkpoint)
-  ) {
-    return pause(
-      thread,
-      Effect.suspend(() => enter(caller, name, entry, args)),
-      false,
-    );
-  }
-  return enter(caller, name, entry, args);
+  if (thread !== caller) return undefined;
+  return ++scheduler.calls > CALL_BUDGET || kernel.clock.now() >= kernel.checkpoint
+    ? thread
+    : undefined;
 }
 
-function enter<Args extends unknown[], A, E>(
-  caller: Caller,
-  name: string,
-  entry: Entry<Args, A, E>,
-  args: Args,
-): Effect.Effect<A, E> {
-  try {
-    return entry(caller, ...args);
-  } catch (error) {
-    if (!(error instanceof Oops)) throw error;
-    caller.oops(new Oops(`${name}: ${error.message}`));
-    return Effect.interrupt;
-  }
+/** Makes an entry of one that never blocks or fails, and so just returns its result. */
+export function immediate<Args extends unknown[], A>(
+  entry: (caller: Caller, ...args: Args) => A,
+): Entry<Args, A, never> {
+  return (caller, ...args) => Exit.succeed(entry(caller, ...args));
 }

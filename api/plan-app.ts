@@ -1,10 +1,11 @@
 /** From an app's folder to the parts that the supervisor runs. */
+
 import type { Board } from "../boards/board.ts";
 import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import type { ObjectRecord } from "../kernel/syscall/objects.ts";
 import { bundleCached } from "../services/bundler/cache.ts";
-import { AppScript } from "../services/bundler/script.ts";
+import type { ScriptSource } from "../services/bundler/script.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
 import {
@@ -17,10 +18,11 @@ import type { Part } from "../services/supervisor/part.ts";
 import { threadPart } from "../services/supervisor/script-part.ts";
 import type { Plan } from "../services/supervisor/supervised.ts";
 import * as api from "./index.ts";
+import type { System } from "./system.ts";
 
-async function loadScript(app: App, entry: string): Promise<AppScript> {
+async function loadScript(app: App, entry: string): Promise<ScriptSource> {
   const source = { root: app.path, entry, apiNames: Object.keys(api) };
-  return new AppScript({ root: app.path, entry, bundle: await bundleCached(source) });
+  return { root: app.path, entry, bundle: await bundleCached(source) };
 }
 
 function resolveUses(kernel: Kernel, board: Board, app: App): ObjectRecord[] {
@@ -44,7 +46,7 @@ export function shortfallsOf(app: App): string[] {
 }
 
 /** Throws an `InputError` if the app does not compile, or asks for what the board lacks. */
-export async function planApp(kernel: Kernel, board: Board, app: App): Promise<Plan> {
+export async function planApp({ kernel, board }: System, app: App): Promise<Plan> {
   const { priority, restart } = app.manifest.brezza;
   const name = app.folder;
   const uses = resolveUses(kernel, board, app);
@@ -52,15 +54,16 @@ export async function planApp(kernel: Kernel, board: Board, app: App): Promise<P
 
   const parts: Part[] = [];
   if (board.mcu !== undefined && app.has(SKETCH_STAND_IN)) {
-    const script = await loadScript(app, SKETCH_STAND_IN);
+    const source = await loadScript(app, SKETCH_STAND_IN);
     parts.push(
       sketchPart({
         kernel,
         api,
-        script,
+        source,
         name: `${name}/mcu`,
         priority: SKETCH_PRIORITY,
         uses: board.mcu.sketchUses,
+        usesAt: `for ${SKETCH_STAND_IN}, in the board's file, under mcu:`,
       }),
     );
   }
@@ -68,7 +71,7 @@ export async function planApp(kernel: Kernel, board: Board, app: App): Promise<P
     threadPart({
       kernel,
       api,
-      script: await loadScript(app, TYPESCRIPT_ENTRY),
+      source: await loadScript(app, TYPESCRIPT_ENTRY),
       name,
       priority,
       uses,

@@ -8,5 +8,6 @@ export type {
   RuntimeEvent,
   StateEvent,
 } from "../services/supervisor/events.ts";
-export { type BootOptions, boot, type Runtime } from "./boot.ts";
+export { boot } from "./boot.ts";
 export { type AppListing, type ListedApp, listApps } from "./list-apps.ts";
+export type { BootOptions, Runtime } from "./runtime-api.ts";

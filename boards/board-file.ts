@@ -35,7 +35,7 @@ function checkReferences(file: YamlFile, spec: BoardSpec): void {
     }
   }
   for (const [index, name] of spec.mcu?.uses.entries() ?? []) {
-    if (names.includes(name)) continue;
+    if (name === BRIDGE || names.includes(name)) continue;
     throw new InputError(
       file.locate(["mcu", "uses", index]),
       `there is no device "${name}"; ${suggest(name, names)}`,

@@ -38,7 +38,9 @@ function i2cBus(kernel: Kernel, name: string, spec: I2cSpec): MockI2c {
 function simulatedMcu(kernel: Kernel, spec: McuSpec): Mcu {
   const [line, mcuEnd] = mockSerialPair(kernel, spec.baud_rate);
   const mcu = new SimulatedMcu(mcuEnd);
-  const devices = spec.uses.map((name) => kernel.named.get(name) as ObjectRecord);
+  const devices = spec.uses
+    .filter((name) => name !== BRIDGE)
+    .map((name) => kernel.named.get(name) as ObjectRecord);
   return {
     line,
     sketchUses: [namedObject(BRIDGE, SERVICE, mcu), ...devices],

@@ -20,6 +20,8 @@ const RUN_SETTINGS = {
     "--socket <path>",
     "let other programs reach the router on this unix socket",
   ),
+  trace: setting.path("--trace <file>", "write a trace that Perfetto opens"),
+  cpuLoad: setting.duration("--cpu-load <period>", "log the CPU load at this period, such as 5s"),
 } satisfies Settings;
 
 const ALL_SETTINGS = { ...COMMON_SETTINGS, ...RUN_SETTINGS };
@@ -75,7 +77,7 @@ function addApp(program: Command): void {
     .option(
       "-b, --bricks <id>",
       "a brick that it uses; may be repeated",
-      (ids: string, all: string[] = []) => [...all, ...ids.split(",")],
+      (ids: string, all: string[] = []) => [...all, ...ids.split(",").filter(Boolean)],
     )
     .option("--no-sketch", "leave out sim/mcu.ts, the stand-in for a sketch")
     .addHelpText("after", example('brezza app new "Smart Garden" --icon 🌿'))

@@ -1,10 +1,12 @@
-import { boot } from "../api/boot.ts";
-import { messageOf } from "../services/files/input-error.ts";
-import type { RuntimeEvent } from "../services/supervisor/events.ts";
-import { blameScript } from "../services/supervisor/script-part.ts";
+import { BootedRuntime } from "../api/booted-runtime.ts";
+import { assembleSystem } from "../api/system.ts";
+import { RUNTIME_NAME, type RuntimeEvent } from "../services/supervisor/events.ts";
+import { captureStrays } from "../services/supervisor/strays.ts";
 import { textFormatter } from "./event-text.ts";
 import { ExitStatus } from "./exit-status.ts";
 import type { RunSettings } from "./program.ts";
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 export async function run(folders: readonly string[], settings: RunSettings): Promise<never> {
   const { stdout } = process;
@@ -12,22 +14,27 @@ export async function run(folders: readonly string[], settings: RunSettings): Pr
     settings.format === "json"
       ? (event: RuntimeEvent): string => `${JSON.stringify(event)}\n`
       : textFormatter(stdout.isTTY === true && stdout.hasColors());
-  const runtime = await boot({ ...settings, onEvent: (event) => stdout.write(format(event)) });
-
-  for (const signal of ["SIGINT", "SIGTERM"] as const) {
-    // Once only: a second signal ends the process without waiting for finalizers.
-    process.once(signal, () => void runtime.shutdown());
-  }
-  stdout.on("error", () => void runtime.shutdown());
-  process.on("uncaughtException", (error) => {
-    if (!blameScript(error)) process.stderr.write(`brezza: uncaught error: ${messageOf(error)}\n`);
-  });
+  const print = stdout.write.bind(stdout);
+  const runtime = new BootedRuntime(
+    await assembleSystem({ ...settings, onEvent: (event) => print(format(event)) }),
+  );
+  const stop = (): void => {
+    // With the handlers gone, a second signal ends the process without waiting for finalizers.
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    void runtime.shutdown();
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  stdout.on("error", stop);
+  const releaseStrays = captureStrays(runtime.kernel, (level, message) =>
+    runtime.supervisor.log(RUNTIME_NAME, level, message),
+  );
 
   try {
     await runtime.start(...folders);
     await runtime.run(settings.for);
   } finally {
     await runtime.shutdown();
+    releaseStrays();
   }
   await new Promise((resolve) => stdout.write("", resolve));
   // An app may have left a server or a timer of Node's behind.

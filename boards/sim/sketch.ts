@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Scope } from "effect/Scope";
 import { Completion } from "../../kernel/completion.ts";
-import { type Body, toEffect } from "../../kernel/routine.ts";
+import { type Body, flawOfBody, toEffect } from "../../kernel/routine.ts";
 import { sleep, uptime } from "../../kernel/syscall/time.ts";
 import type { Part } from "../../services/supervisor/part.ts";
 import { type ScriptPlan, startScript } from "../../services/supervisor/script-part.ts";
@@ -25,6 +25,13 @@ const sketches = new WeakSet<object>();
 
 /** Makes the default export of `sim/mcu.ts`. In there, `bridge` is the MCU's end of the Bridge. */
 export function sketch(definition: Sketch): Sketch {
+  for (const [key, body] of Object.entries(definition)) {
+    const flaw =
+      key === "setup" || key === "loop"
+        ? flawOfBody(body)
+        : "is unknown; a sketch has setup and loop";
+    if (flaw !== undefined) throw new TypeError(`${key} ${flaw}`);
+  }
   sketches.add(definition);
   return definition;
 }
@@ -38,7 +45,7 @@ const repeat = Effect.fnUntraced(function* (loop: Body): Effect.fn.Return<never,
 });
 
 export function sketchPart(plan: ScriptPlan): Part {
-  const { entry } = plan.script.source;
+  const { entry } = plan.source;
   return {
     start: Effect.fnUntraced(function* (attempt) {
       const isSetUp = new Completion("for the sketch's setup");

@@ -162,10 +162,13 @@ export class BridgeClient {
           : Effect.void,
       ),
       Effect.catchCause((cause) => {
-        const detail = messageOf(Cause.squash(cause));
+        const error = Cause.squash(cause);
         if (!Cause.hasInterruptsOnly(cause))
-          this.#domain.log("warn", `the handler of ${call.method} failed: ${detail}`);
-        return this.#refuse(call, RpcCode.handlerFailed, detail);
+          this.#domain.log(
+            "warn",
+            `the handler of ${call.method} failed: ${this.#domain.describe(error)}`,
+          );
+        return this.#refuse(call, RpcCode.handlerFailed, messageOf(error));
       }),
       Effect.ensuring(Effect.sync(() => this.#handlersRunning--)),
     );

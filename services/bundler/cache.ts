@@ -1,6 +1,6 @@
 /** Keeps an app's bundles in its `.cache` folder, which may be deleted at any time. */
 import { readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 import { writeFileAtomically } from "../files/atomic-write.ts";
 import { packageRoot } from "../files/package-root.ts";
@@ -23,7 +23,9 @@ function changeTime(path: string): number {
 }
 
 function fingerprintOf(source: Source, { inputs }: Bundle): string {
-  const files = [...inputs, ...RESOLUTION_FILES.map((name) => join(source.root, name))];
+  // A new file beside an input can take its place, as lib.ts does that of lib.js.
+  const folders = new Set(inputs.map((input) => dirname(input)));
+  const files = [...inputs, ...folders, ...RESOLUTION_FILES.map((name) => join(source.root, name))];
   return JSON.stringify([manifest.version, packageRoot(), source, files.map(changeTime)]);
 }
 

@@ -56,6 +56,8 @@ async function resolvePackage(
   const { path, kind, importer, resolveDir, pluginData } = request;
   if (pluginData === NESTED) return undefined;
   if (path === "brezza") return { path, namespace: "api" };
+  if (path.startsWith("brezza/"))
+    return { errors: [{ text: `An app imports "brezza"; "${path}" is for other programs` }] };
   if (isBuiltin(path)) return { path, namespace: "node" };
   if (path === "effect" || path.startsWith("effect/")) {
     return build.resolve(path, { kind, resolveDir: packageRoot(), pluginData: NESTED });

@@ -1,7 +1,9 @@
-/** A bundle that is ready to run, any number of times, each with fresh module state. */
+/** One run of a bundle, with fresh module state, and a name by which its frames are known in a stack. */
+
 import { createRequire, SourceMap, type SourceMapping } from "node:module";
 import { join } from "node:path";
 import { Script } from "node:vm";
+import { stackOf } from "../../kernel/yield-site.ts";
 import { messageOf } from "../files/input-error.ts";
 import type { Bundle } from "./compile.ts";
 import { HOST } from "./resolution.ts";
@@ -17,24 +19,25 @@ export type Evaluation = { readonly main: unknown } | Promise<{ readonly main: u
 
 type Factory = (...values: unknown[]) => () => Promise<void>;
 
+let runs = 0;
+
 export class AppScript {
   readonly source: ScriptSource;
   /** How its frames are named in a stack. */
   readonly #filename: string;
   #sourceMap: SourceMap | undefined;
-  #factory: Factory | undefined;
 
   constructor(source: ScriptSource) {
     this.source = source;
-    this.#filename = `${join(source.root, source.entry)}#bundle`;
+    this.#filename = `${join(source.root, source.entry)}#run${++runs}#`;
   }
 
-  /** Runs the module. `globals` hide the real ones, and must have the same names at every call. */
+  /** Runs the module. `globals` hide the real ones. */
   evaluate(api: object, globals: Readonly<Record<string, unknown>>): Evaluation {
     const { root, entry, bundle } = this.source;
     const names = [HOST, "require", ...Object.keys(globals)].join(", ");
     const wrapped = `(${names}) => async () => { "use strict";\n${bundle.code}\n}`;
-    this.#factory ??= new Script(wrapped, {
+    const factory = new Script(wrapped, {
       filename: this.#filename,
       lineOffset: -1,
     }).runInThisContext() as Factory;
@@ -51,13 +54,18 @@ export class AppScript {
     const run = (main: unknown): void => {
       exported = { main };
     };
-    const evaluated = this.#factory({ api, require, run }, require, ...Object.values(globals))();
+    const evaluated = factory({ api, require, run }, require, ...Object.values(globals))();
     return exported ?? evaluated.then(() => exported as { main: unknown });
+  }
+
+  /** Whether the error was made by the code of any run of any app. */
+  static raisedByAny(error: unknown): boolean {
+    return /#run\d+#/.test(stackOf(error));
   }
 
   /** Whether the error was made while this script's code ran. */
   raised(error: unknown): boolean {
-    return error instanceof Error && String(error.stack).includes(this.#filename);
+    return stackOf(error).includes(this.#filename);
   }
 
   /** Rewrites the positions in any stack that the text holds to the app's own files and lines. */
@@ -81,7 +89,7 @@ export class AppScript {
       ? [error.name, error.message].filter(Boolean).join(": ")
       : messageOf(error);
     if (!this.raised(error)) return what;
-    const places = String((error as Error).stack)
+    const places = stackOf(error)
       .split(this.#filename)
       .slice(1)
       .map((rest) => {

@@ -2,8 +2,10 @@
  * The outside of a MessagePack-RPC message: its type, id and method. What follows is the payload,
  * which a router passes on untouched.
  */
+
 import { Encoder } from "@msgpack/msgpack";
 import { MOST_DEPTH, MOST_MESSAGE_BYTES } from "./framer.ts";
+import { toWire } from "./wire-value.ts";
 
 /** `[0, id, method, params]`. `tail` is all that follows the id. */
 export interface Request {
@@ -121,7 +123,7 @@ export function withId({ type, tail }: Envelope, id?: number): Uint8Array {
 const encoder = new Encoder({ ignoreUndefined: true, maxDepth: MOST_DEPTH });
 
 function encodeMessage(message: unknown[]): Uint8Array {
-  const bytes = encoder.encode(message);
+  const bytes = encoder.encode(toWire(message));
   if (bytes.length > MOST_MESSAGE_BYTES) {
     throw new RangeError(`the message is larger than ${MOST_MESSAGE_BYTES} bytes`);
   }

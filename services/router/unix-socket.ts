@@ -1,6 +1,7 @@
 /** The router's unix socket, for Python apps and other programs. */
-import { chmodSync, lstatSync, unlinkSync } from "node:fs";
+import { chmodSync, lstatSync, statSync, unlinkSync } from "node:fs";
 import { connect, createServer, type Server, type Socket } from "node:net";
+import { dirname } from "node:path";
 import type { ByteSink } from "../../kernel/stream.ts";
 import { InputError, systemCause } from "../files/input-error.ts";
 
@@ -34,6 +35,8 @@ async function clearPath(path: string): Promise<void> {
       `a socket's path may have ${MOST_PATH_BYTES} bytes; choose a shorter one`,
     );
   }
+  // Node would report a missing folder as "permission denied".
+  statSync(dirname(path));
   const existing = lstatSync(path, { throwIfNoEntry: false });
   if (existing === undefined) return;
   if (!existing.isSocket())

@@ -1,6 +1,6 @@
 /**
- * The globals that an app's own code sees in place of Node's: what it prints becomes its log, what
- * it leaves behind ends with it, and in virtual time its clocks and random numbers repeat.
+ * The globals that an app's own code sees in place of Node's: what it prints becomes its log, its
+ * timers end with it, and in virtual time its clocks and random numbers repeat.
  */
 import { Console } from "node:console";
 import { Writable } from "node:stream";

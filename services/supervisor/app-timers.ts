@@ -1,4 +1,5 @@
 /** `setTimeout` and `setInterval` for an app: on the kernel's clock, and gone when the app is. */
+import { promisify } from "node:util";
 import { Alarm } from "../../kernel/alarms.ts";
 import type { Domain } from "../../kernel/domain.ts";
 
@@ -37,14 +38,13 @@ class AppTimer {
   refresh(): this {
     const { kernel, isClosed } = this.#domain;
     if (isClosed) return this;
-    this.#domain.hostTimers = this.#pending.add(this).size;
+    this.#pending.add(this);
     kernel.arm(this.#alarm, kernel.clock.now() + this.#micros);
     return this;
   }
 
   close(): this {
     this.#pending.delete(this);
-    this.#domain.hostTimers = this.#pending.size;
     this.#domain.kernel.disarm(this.#alarm);
     return this;
   }
@@ -58,21 +58,35 @@ class AppTimer {
   }
 }
 
+/** A file operation or a name look-up, which will end whatever the kernel's clock does. */
+function isRequestInFlight(): boolean {
+  return process.getActiveResourcesInfo().some((resource) => resource.includes("Req"));
+}
+
 export function appTimers(domain: Domain): Record<string, unknown> {
   const pending = new Set<AppTimer>();
   domain.onClose(() => {
     for (const timer of pending) timer.close();
   });
+  domain.mayAwaitClock = () => pending.size > 0 && !isRequestInFlight();
+
   const set =
     (repeats: boolean) =>
-    (callback: Callback, millis = 1, ...args: unknown[]): AppTimer =>
-      new AppTimer(domain, pending, millis, repeats, () => callback(...args));
+    (callback: Callback, millis = 1, ...args: unknown[]): AppTimer => {
+      if (typeof callback !== "function")
+        throw new TypeError("a timer's callback must be a function");
+      return new AppTimer(domain, pending, millis, repeats, () => callback(...args));
+    };
+  const setOnce = Object.assign(set(false), {
+    [promisify.custom]: (millis?: number, value?: unknown): Promise<unknown> =>
+      new Promise((resolve) => setOnce(resolve, millis, value)),
+  });
   const clear = (timer: AppTimer | NodeJS.Timeout | undefined): void => {
     if (timer instanceof AppTimer) timer.close();
     else clearTimeout(timer);
   };
   return {
-    setTimeout: set(false),
+    setTimeout: setOnce,
     setInterval: set(true),
     clearTimeout: clear,
     clearInterval: clear,

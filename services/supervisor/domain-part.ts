@@ -1,9 +1,11 @@
 /** Parts that run on the runtime's own kernel, each attempt in a fresh domain. */
+
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
 import { Domain, type DomainOptions } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Body } from "../../kernel/routine.ts";
+import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
 import { Thread } from "../../kernel/thread.ts";
 import { messageOf } from "../files/input-error.ts";
 import { GRACE_MILLIS, type Part } from "./part.ts";
@@ -38,11 +40,16 @@ export function openDomain(
 }
 
 /** A service: one supervisor thread that is not meant to end. */
-export function servicePart(kernel: Kernel, name: string, body: Body): Part {
+export function servicePart(
+  kernel: Kernel,
+  name: string,
+  body: Body,
+  uses: readonly ObjectRecord[] = [],
+): Part {
   return {
     start: (attempt) => {
       const onFault = (error: unknown): void => attempt.fault(messageOf(error));
-      const options = { name, priority: SERVICE_PRIORITY, log: attempt.log, onFault };
+      const options = { name, uses, priority: SERVICE_PRIORITY, log: attempt.log, onFault };
       return Effect.map(openDomain(kernel, options), (domain) => {
         const { priority, pool } = domain;
         new Thread(domain, body, { name, priority, pool, privilege: "supervisor", isHelper: true })

@@ -1,32 +1,26 @@
 /** Runs an app's bundled TypeScript as threads of this kernel. */
+
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
 import type { Domain } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
 import { Thread } from "../../kernel/thread.ts";
-import type { AppScript } from "../bundler/script.ts";
+import { AppScript, type ScriptSource } from "../bundler/script.ts";
 import { appGlobals, ExitRequest } from "./app-globals.ts";
 import { openDomain } from "./domain-part.ts";
 import type { Attempt, Part } from "./part.ts";
+import { watchForStrays } from "./strays.ts";
 
 export interface ScriptPlan {
   readonly kernel: Kernel;
   readonly name: string;
   readonly priority: number;
   readonly uses: readonly ObjectRecord[];
-  readonly script: AppScript;
+  readonly usesAt?: string;
+  readonly source: ScriptSource;
   /** What the script gets when it imports "brezza". */
   readonly api: object;
-}
-
-const running = new Map<Domain, AppScript>();
-
-/** Faults the app whose code raised an error that nothing caught. False if it was no app's. */
-export function blameScript(error: unknown): boolean {
-  const culprit = [...running].find(([, script]) => script.raised(error));
-  culprit?.[0].fault(error);
-  return culprit !== undefined;
 }
 
 /** Starts a main thread that evaluates the script, and runs what `run` makes of its default export. */
@@ -35,20 +29,30 @@ export function startScript(
   attempt: Attempt,
   run: (main: unknown, domain: Domain) => Effect.Effect<unknown, unknown, Scope>,
 ): Effect.Effect<Thread, never, Scope> {
-  const { kernel, name, priority, uses, script, api } = plan;
+  const { kernel, name, priority, uses, usesAt, api } = plan;
+  const script = new AppScript(plan.source);
+  let isOver = false;
   const opened = openDomain(kernel, {
     name,
     priority,
     uses,
-    log: (level, message) => attempt.log(level, script.withOwnLines(message)),
+    usesAt,
+    // A callback of Node's can outlive its run, and has no say in the next.
+    log: (level, message) => {
+      if (!isOver) attempt.log(level, script.withOwnLines(message));
+    },
+    describe: (error) => script.describe(error),
     onFault: (error) => {
+      if (isOver) return;
       if (error instanceof ExitRequest && error.code === 0) attempt.finish();
       else attempt.fault(script.describe(error));
     },
   });
   return Effect.map(opened, (domain) => {
-    running.set(domain, script);
-    domain.onClose(() => running.delete(domain));
+    watchForStrays(domain, script);
+    domain.onClose(() => {
+      isOver = true;
+    });
     const evaluated = Effect.suspend(() => {
       const evaluation = script.evaluate(api, appGlobals(domain));
       return evaluation instanceof Promise
@@ -94,9 +98,7 @@ export function threadPart(plan: ScriptPlan): Part {
   return {
     start: (attempt) =>
       Effect.map(
-        startScript(plan, attempt, (main, domain) =>
-          runMain(main, domain, plan.script.source.entry),
-        ),
+        startScript(plan, attempt, (main, domain) => runMain(main, domain, plan.source.entry)),
         (thread) => thread.onDeath(attempt.finish),
       ),
   };

@@ -8,7 +8,7 @@ import { Thread } from "../../kernel/thread.ts";
 import type { RestartPolicy } from "../manifest/schema.ts";
 import type { AppState, AppStatus } from "./events.ts";
 import type { Attempt, Part } from "./part.ts";
-import { HEALTHY_AFTER_MILLIS, restartDelay } from "./restart-policy.ts";
+import { RestartCounter } from "./restart-policy.ts";
 
 export interface Plan {
   readonly name: string;
@@ -71,16 +71,16 @@ export class Supervised {
   #live(): Effect.Effect<void> {
     return Effect.gen({ self: this }, function* () {
       const { clock } = this.#thread.kernel;
-      let restarts = 0;
+      const restarts = new RestartCounter(this.plan.restart);
       while (this.#request === undefined) {
         this.#enter("starting");
         const startedAt = clock.now();
         const { reason, delay } = yield* Effect.scoped(
           Effect.map(this.#attempt(), ({ isRequested, reason }) => {
-            if (clock.now() - startedAt >= HEALTHY_AFTER_MILLIS * 1000) restarts = 0;
+            const ranMillis = (clock.now() - startedAt) / 1000;
             const delay = isRequested
               ? undefined
-              : restartDelay(this.plan.restart, reason !== undefined, restarts++);
+              : restarts.delayAfter(ranMillis, reason !== undefined);
             // Said before the parts are stopped, which may take their whole grace period.
             if (isRequested) this.#enter("stopping");
             else if (delay !== undefined) this.#enter("restarting", reason);

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect";
 import { Domain, type LogLevel } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import { HIGHEST_PRIORITY } from "../../kernel/priority-list.ts";
+import { META_PRIORITY } from "../../kernel/priority-list.ts";
 import { type AppStatus, RUNTIME_NAME, type RuntimeEvent } from "./events.ts";
 import type { Part } from "./part.ts";
 import { type Plan, type Reporter, Supervised } from "./supervised.ts";
@@ -19,7 +19,7 @@ export class Supervisor {
     this.#emit = emit;
     this.#domain = new Domain(kernel, {
       name: "supervisor",
-      priority: HIGHEST_PRIORITY,
+      priority: META_PRIORITY,
       log: (level, message) => this.log(RUNTIME_NAME, level, message),
       onFault: (error) => {
         throw error;

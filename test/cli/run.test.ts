@@ -106,3 +106,19 @@ t.test("bad usage and bad input exit 2, with a message and no stack", async (t) 
     t.notMatch(stderr, /^\s+at /m);
   }
 });
+
+t.test(
+  "what a package prints, and an error with no frame of the app, are still the app's",
+  async (t) => {
+    const files = {
+      "node_modules/noisy/package.json": `{"name":"noisy"}`,
+      "node_modules/noisy/index.js": `console.log("raw");`,
+    };
+    const main = `Promise.reject("bare"); yield* sleep(FOREVER);`;
+    const cwd = folderWith(
+      appFiles({ a: { files, before: `import "noisy";`, settings: { restart: "never" }, main } }),
+    );
+    const events = eventsOf((await cli(["run", "a", "--format", "json"], { cwd })).stdout);
+    t.same([events.logs("a"), events.reason("a")], [["raw"], "bare"]);
+  },
+);

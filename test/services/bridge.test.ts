@@ -44,7 +44,7 @@ t.test("each way to fail has its code", async (t) => {
     /^ETIMEDOUT hangs: no reply within 10000 ms/,
     /^4 hangs: the provider of hangs disconnected/,
   ]);
-  t.same(events.logs("a"), ["the handler of throws failed: no"]);
+  t.match(events.logs("a"), [/^the handler of throws failed: ts\/main.ts:3:\d+: no$/]);
 });
 
 t.test("notifications keep their order, and unprovide frees the name", async (t) => {
@@ -58,4 +58,12 @@ t.test("notifications keep their order, and unprovide frees the name", async (t)
       ${attempt('bridge.call("n")')}`,
   });
   t.match(events.logs(), ["3000 true", /^2 /]);
+});
+
+t.test("collections and typed arrays arrive as maps and arrays", async (t) => {
+  const events = await runApps({
+    a: `yield* bridge.provide("json", (...params) => JSON.stringify(params));
+      yield* log(yield* bridge.call("json", new Map([["a", new Set([1])]]), Float32Array.of(0.5)));`,
+  });
+  t.same(events.logs(), ['[{"a":[1]},[0.5]]']);
 });

@@ -35,7 +35,10 @@ t.test("errors point at the app's own lines", async (t) => {
   );
   t.match(events.reason("nothing"), /^ts\/main.ts: has no default export/);
   t.match(events.reason("wrong"), /the default export must be app/);
-  t.match(events.reason("async"), /^ts\/main.ts:2:\d+: TypeError: app\(\) takes a generator/);
+  t.match(
+    events.reason("async"),
+    /^ts\/main.ts:2:\d+: TypeError: the argument of app\(\) is async/,
+  );
   t.match(events.reason("helper"), /^ts\/lib\/check.ts:3:\d+: SyntaxError/);
   t.same(events.states("syntax"), ["failed"], "what does not compile is not restarted");
 });

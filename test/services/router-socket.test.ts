@@ -48,5 +48,5 @@ t.test("a path that cannot be a socket is refused, and no file is lost", async (
   await t.rejects(boot({ socket: join(folder, "notes") }), /is no socket/);
   t.equal(readFileSync(join(folder, "notes"), "utf8"), "mine");
   await t.rejects(boot({ socket: join(folder, "x".repeat(120)) }), /choose a shorter one/);
-  await t.rejects(boot({ socket: join(folder, "no/such") }), /cannot listen here/);
+  await t.rejects(boot({ socket: join(folder, "no/such") }), /cannot listen here: no such file/);
 });

@@ -206,3 +206,56 @@ t.test("a broken app fails alone, and two apps cannot share a name", async (t) =
   ]);
   t.same(events.states("bad"), ["failed"]);
 });
+
+t.test("clean ends do not use up the restarts that faults are allowed", async (t) => {
+  const main = `if ((yield* uptime()) > 20_000) throw new Error("once");`;
+  const events = await runApps({ a: { settings: { restart: "always" }, main } }, "30 seconds");
+  t.match(
+    events.changes("a").find(({ reason }) => reason),
+    { state: "restarting" },
+  );
+});
+
+t.test("a cooperative app that never lets go can still be stopped", async (t) => {
+  const events = await runApps(
+    { a: { settings: { priority: -16 }, main: "for (;;) yield* busyWait(1);" } },
+    50,
+  );
+  t.match(events.changes("a").at(-1), { state: "stopped", t: 50 });
+});
+
+t.test("an oops and a failed call name the line of their yield*", async (t) => {
+  const events = await runApps({
+    oops: {
+      settings: never,
+      main: `try {\n  yield* sleep("500ms");\n} catch { yield* log("caught"); }`,
+    },
+    failure: {
+      settings: never,
+      before: `function* f() { yield* bridge.call("x"); }`,
+      main: "yield* f();",
+    },
+    async: { settings: never, main: "yield* thread.create(async () => {});" },
+  });
+  t.match(events.reason("oops"), /^ts\/main.ts:4:\d+: sleep: '500ms' is not a timeout/);
+  t.match(events.reason("failure"), /^ts\/main.ts:1:\d+: BridgeError: x: method x not available/);
+  t.match(events.reason("async"), /^ts\/main.ts:3:\d+: .*is async; write function\*/);
+  t.same(events.logs(), []);
+});
+
+t.test(
+  "promises and files take no virtual time, awaited or not, even beside an interval",
+  async (t) => {
+    const events = await runApps({
+      a: {
+        before: `import { readFile } from "node:fs/promises"; async function note() { await null; await null; console.log("noted"); }`,
+        main: `setInterval(() => {}, 60_000);
+        for (let n = 0; n < 100; n++) { note(); yield* sleep(10); yield* wait(readFile(import.meta.filename)); }`,
+      },
+    });
+    t.same(
+      events.lines().map(({ t }) => t),
+      Array.from({ length: 100 }, (_, index) => index * 10),
+    );
+  },
+);

@@ -1,0 +1,36 @@
+/** The contract of `brezza/runtime`. */
+import type { Timeout } from "../kernel/timeout.ts";
+import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
+
+export interface BootOptions {
+  /** A board's name, or the path of a board.yaml. Default: `sim`. */
+  readonly board?: string | undefined;
+  /** Time jumps from one deadline to the next, and passes only while a call of the runtime is pending. */
+  readonly virtualTime?: boolean | undefined;
+  /** Seeds the apps' random numbers. In virtual time it defaults to 0. */
+  readonly seed?: number | undefined;
+  /** The path of a unix socket on which other programs reach the router. Default: none. */
+  readonly socket?: string | undefined;
+  /** Writes a trace that Perfetto opens to this file. */
+  readonly trace?: string | undefined;
+  /** Logs the CPU load at this period. */
+  readonly cpuLoad?: Timeout | undefined;
+  /** Gets every log line and change of state, at once and in order. It must not throw. */
+  readonly onEvent?: ((event: RuntimeEvent) => void) | undefined;
+}
+
+export interface Runtime {
+  /**
+   * Builds and starts the apps in or below these folders. One that is broken or does not compile is
+   * reported as `failed`. Rejects with an `InputError` if a folder holds no app, or all are broken.
+   */
+  start(...folders: string[]): Promise<void>;
+  /** Resolves when every app has ended, or when `duration` has passed on the kernel's clock. */
+  run(duration?: Timeout): Promise<void>;
+  /** Stops one app, by its folder's name, and waits for its finalizers. */
+  stop(app: string): Promise<void>;
+  /** Every app that was started, with its state now. */
+  apps(): AppStatus[];
+  /** Stops the apps in the reverse order of their start, then the services. Harmless to repeat. */
+  shutdown(): Promise<void>;
+}

@@ -1,0 +1,75 @@
+/** Puts a board together: kernel, devices, services and supervisor. */
+import * as Effect from "effect/Effect";
+import { assembleBoard, type Board } from "../boards/board.ts";
+import { readBoard } from "../boards/board-file.ts";
+import { Kernel } from "../kernel/kernel.ts";
+import { namedObject } from "../kernel/syscall/objects.ts";
+import { SERVICE } from "../kernel/syscall/stream.ts";
+import { BRIDGE } from "../services/bridge/client.ts";
+import { CpuAccounts } from "../services/cpu-load/accounts.ts";
+import { CPU_LOAD, cpuLoad, METER } from "../services/cpu-load/cpu-load.ts";
+import { Router } from "../services/router/router.ts";
+import { routerThread } from "../services/router/service.ts";
+import { listenOnSocket } from "../services/router/unix-socket.ts";
+import { servicePart } from "../services/supervisor/domain-part.ts";
+import { RUNTIME_NAME } from "../services/supervisor/events.ts";
+import { Supervisor } from "../services/supervisor/supervisor.ts";
+import { EventTracer } from "../services/trace/trace-events.ts";
+import { TraceFile } from "../services/trace/trace-file.ts";
+import type { BootOptions } from "./runtime-api.ts";
+
+export interface System {
+  readonly kernel: Kernel;
+  readonly board: Board;
+  readonly supervisor: Supervisor;
+  /** Another program can still wake a thread when all of them wait. */
+  readonly isReachable: boolean;
+  /** For when all apps and services have stopped. */
+  close(): void;
+}
+
+const ROUTER = "router";
+
+export async function assembleSystem(options: BootOptions): Promise<System> {
+  const spec = readBoard(options.board ?? "sim");
+  const kernel = new Kernel(options);
+  const supervisor = new Supervisor(kernel, options.onEvent ?? (() => {}));
+  const accounts = new CpuAccounts(kernel);
+  const router = new Router();
+
+  const opened: { close(): void }[] = [];
+  const close = (): void => {
+    kernel.halt();
+    for (const resource of opened.splice(0).reverse()) resource.close();
+  };
+  try {
+    if (options.socket !== undefined) {
+      opened.push(
+        await listenOnSocket(options.socket, (client) =>
+          accounts.charging(ROUTER, router.connect(client)),
+        ),
+      );
+    }
+    if (options.trace !== undefined) {
+      const file = new TraceFile(options.trace, (message) =>
+        supervisor.log(RUNTIME_NAME, "warn", message),
+      );
+      opened.push(file);
+      kernel.tracer = new EventTracer(kernel, (event) => file.add(event));
+    }
+  } catch (error) {
+    close();
+    throw error;
+  }
+
+  kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
+  kernel.publish(namedObject(CPU_LOAD, METER, accounts));
+  const board = assembleBoard(kernel, spec);
+
+  supervisor.startService(ROUTER, servicePart(kernel, ROUTER, routerThread(router, board.mcu)));
+  if (options.cpuLoad !== undefined) {
+    const logger = Effect.andThen(cpuLoad.init({ logEvery: options.cpuLoad }), Effect.never);
+    supervisor.startService(CPU_LOAD, servicePart(kernel, CPU_LOAD, logger));
+  }
+  return { kernel, board, supervisor, isReachable: options.socket !== undefined, close };
+}

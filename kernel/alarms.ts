@@ -24,20 +24,19 @@ export class Alarm {
   }
 }
 
-function precedes(left: Alarm, right: Alarm): boolean {
-  return (
-    left.deadline < right.deadline ||
-    (left.deadline === right.deadline && left.sequence < right.sequence)
-  );
+function parentOf(slot: number): number {
+  return Math.floor((slot - 1) / ARITY);
 }
 
 export class Alarms {
   readonly #heap: Alarm[] = [];
+  /** The deadline of each slot again, packed, so that sifting does not touch the alarms themselves. */
+  readonly #deadlines: number[] = [];
   #sequence = 0;
   #active = 0;
 
   get nextDeadline(): number {
-    return this.#heap.length === 0 ? Infinity : this.#at(0).deadline;
+    return this.#heap.length === 0 ? Infinity : (this.#deadlines[0] as number);
   }
 
   get anyActive(): boolean {
@@ -46,11 +45,10 @@ export class Alarms {
 
   /** Replaces the alarm's deadline if it is armed already. */
   arm(alarm: Alarm, deadline: number): void {
-    this.disarm(alarm);
+    if (!alarm.isArmed && !alarm.passive) this.#active++;
     alarm.deadline = deadline;
     alarm.sequence = this.#sequence++;
-    if (!alarm.passive) this.#active++;
-    this.#siftUp(alarm, this.#heap.length);
+    this.#settle(alarm, alarm.isArmed ? alarm.slot : this.#heap.length);
   }
 
   disarm(alarm: Alarm): void {
@@ -59,7 +57,8 @@ export class Alarms {
     alarm.slot = DISARMED;
     if (!alarm.passive) this.#active--;
     const last = this.#heap.pop() as Alarm;
-    if (last !== alarm) this.#siftUp(last, this.#sinkHole(slot));
+    this.#deadlines.pop();
+    if (last !== alarm) this.#settle(last, slot);
   }
 
   /** Fires all that is due, also what falls due through re-arming. */
@@ -75,36 +74,44 @@ export class Alarms {
     return this.#heap[slot] as Alarm;
   }
 
-  #place(alarm: Alarm, slot: number): void {
+  #place(alarm: Alarm, deadline: number, slot: number): void {
     this.#heap[slot] = alarm;
+    this.#deadlines[slot] = deadline;
     alarm.slot = slot;
   }
 
-  #siftUp(alarm: Alarm, from: number): void {
-    let slot = from;
-    while (slot > 0) {
-      const above = Math.floor((slot - 1) / ARITY);
-      const parent = this.#at(above);
-      if (!precedes(alarm, parent)) break;
-      this.#place(parent, slot);
-      slot = above;
-    }
-    this.#place(alarm, slot);
+  /** Whether what is in the slot fires before `alarm`, whose deadline is given. */
+  #precedes(slot: number, alarm: Alarm, deadline: number): boolean {
+    const own = this.#deadlines[slot] as number;
+    return own < deadline || (own === deadline && this.#at(slot).sequence < alarm.sequence);
   }
 
-  /** Moves an empty slot down to a leaf, where the heap's last alarm most likely belongs. */
-  #sinkHole(from: number): number {
-    const size = this.#heap.length;
-    let hole = from;
-    for (let child = hole * ARITY + 1; child < size; child = hole * ARITY + 1) {
-      let best = child;
-      const end = Math.min(child + ARITY, size);
-      for (let other = child + 1; other < end; other++) {
-        if (precedes(this.#at(other), this.#at(best))) best = other;
-      }
-      this.#place(this.#at(best), hole);
-      hole = best;
+  #earliestChild(slot: number): number | undefined {
+    const first = slot * ARITY + 1;
+    const end = Math.min(first + ARITY, this.#heap.length);
+    let best = first;
+    for (let other = first + 1; other < end; other++) {
+      if (this.#precedes(other, this.#at(best), this.#deadlines[best] as number)) best = other;
     }
-    return hole;
+    return first < end ? best : undefined;
+  }
+
+  /** Moves the empty slot up or down to where the alarm belongs, and puts it there. */
+  #settle(alarm: Alarm, from: number): void {
+    const { deadline } = alarm;
+    let hole = from;
+    const fillFrom = (slot: number): void => {
+      this.#place(this.#at(slot), this.#deadlines[slot] as number, hole);
+      hole = slot;
+    };
+    while (hole > 0 && !this.#precedes(parentOf(hole), alarm, deadline)) fillFrom(parentOf(hole));
+    for (
+      let child = this.#earliestChild(hole);
+      child !== undefined && this.#precedes(child, alarm, deadline);
+      child = this.#earliestChild(hole)
+    ) {
+      fillFrom(child);
+    }
+    this.#place(alarm, deadline, hole);
   }
 }

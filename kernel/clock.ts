@@ -3,10 +3,14 @@ import { performance } from "node:perf_hooks";
 
 export type Clock = RealClock | VirtualClock;
 
-/** `setTimeout` fires up to 1.2 ms late, so it is set this much early and `Atomics.wait` ends the wait. */
-const COARSE_MARGIN = 1200;
+/** `setTimeout` counts whole milliseconds and wakes late, so it is set this much early and `Atomics.wait` ends the wait. */
+const COARSE_MARGIN = 300;
 /** `Atomics.wait` holds up I/O, so the event loop gets a turn after this long at most. */
-const LONGEST_BLOCK = 500;
+const LONGEST_BLOCK = 1000;
+/** By default Linux lets a sleep run this much over, to merge wake-ups. */
+const TIMER_SLACK = 50;
+/** Bounds the spin at the end of a wait. */
+const MOST_OVERSLEEP = 150;
 /** A longer delay overflows Node's 32-bit timers. */
 const LONGEST_TIMEOUT_MILLIS = 2 ** 31 - 1;
 
@@ -16,6 +20,8 @@ export class RealClock {
   readonly #idleAtBoot: number = performance.nodeTiming.idleTime;
   readonly #neverSignalled: Int32Array = new Int32Array(new SharedArrayBuffer(4));
   #blocked = 0;
+  /** How much too long `Atomics.wait` sleeps here. It is asked for that much less, and a spin makes up the rest. */
+  #oversleep = TIMER_SLACK;
   #coarse: { readonly deadline: number; readonly timer: NodeJS.Timeout } | undefined;
   #fine: NodeJS.Immediate | undefined;
   #deadline = Infinity;
@@ -58,14 +64,23 @@ export class RealClock {
     clearTimeout(this.#coarse?.timer);
     this.#coarse = undefined;
     this.#fine = undefined;
-    const start = this.now();
-    const remaining = this.#deadline - start;
-    if (remaining > 0 && remaining < COARSE_MARGIN + 1000) {
-      Atomics.wait(this.#neverSignalled, 0, 0, Math.min(remaining, LONGEST_BLOCK) / 1000);
-      this.#blocked += this.now() - start;
-    }
+    const remaining = this.#deadline - this.now();
+    if (remaining < COARSE_MARGIN + 1000)
+      this.#block(Math.min(remaining - this.#oversleep, LONGEST_BLOCK));
+    if (this.#deadline - this.now() <= this.#oversleep) this.spinUntil(this.#deadline);
     if (this.now() >= this.#deadline) wake();
     else this.wakeAt(this.#deadline, wake);
+  }
+
+  #block(duration: number): void {
+    if (duration <= 0) return;
+    const start = this.now();
+    Atomics.wait(this.#neverSignalled, 0, 0, duration / 1000);
+    const slept = this.now() - start;
+    this.#blocked += slept;
+    // Settles where three waits in four oversleep by less.
+    const step = slept - duration > this.#oversleep ? 3 : -1;
+    this.#oversleep = Math.min(MOST_OVERSLEEP, Math.max(0, this.#oversleep + step));
   }
 }
 

@@ -4,7 +4,7 @@
  */
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
-import type { Fiber } from "effect/Fiber";
+import { type Fiber, getCurrent } from "effect/Fiber";
 import * as EffectScheduler from "effect/Scheduler";
 import * as EffectSupervisor from "effect/Supervisor";
 import type { Caller } from "./caller.ts";
@@ -86,6 +86,14 @@ export function callerOf(fiber: AnyFiber): Caller {
   throw new Error(
     "a brezza call ran outside any thread; use yield* in the app, or irq.handler() for a callback",
   );
+}
+
+/** The thread whose fiber is running, if a fiber is and it has one. */
+export function currentThread(): Thread | undefined {
+  const fiber = getCurrent();
+  const caller = fiber && readCaller(fiber.cache.scheduler);
+  const thread = caller?.kernel.scheduler.current;
+  return thread === caller ? thread : undefined;
 }
 
 /** Runs kernel code as whoever runs the effect. */

@@ -3,10 +3,9 @@
  * at its `yield*`, so `try`, `catch` and `finally` work. `Effect.gen` would skip all three.
  */
 
-import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
-import { Frame } from "./yield-site.ts";
+import { drive } from "./driver.ts";
 
 type AnyEffect<A = unknown> = Effect.Effect<A, unknown, Scope>;
 
@@ -44,45 +43,4 @@ export function toEffect<A>(body: Body<A>): AnyEffect<A> {
   return Effect.suspend(() =>
     settle(typeof body === "function" ? (body as () => unknown)() : body),
   ) as AnyEffect<A>;
-}
-
-function notAnEffect(): TypeError {
-  return new TypeError("only effects can be yielded; for a promise, write yield* wait(promise)");
-}
-
-function drive(routine: Routine<unknown>): AnyEffect {
-  /** The failure last thrown into the routine. If that comes out again, it keeps its cause. */
-  let thrown: { readonly error: unknown; readonly cause: Cause.Cause<unknown> } | undefined;
-  const frame = new Frame(routine);
-
-  const advance = (how: "next" | "throw", input: unknown): AnyEffect => {
-    let step: IteratorResult<AnyEffect>;
-    try {
-      step = how === "next" ? routine.next(input) : frame.throw(input);
-    } catch (error) {
-      frame.leave();
-      return thrown !== undefined && error === thrown.error
-        ? Effect.failCause(thrown.cause)
-        : Effect.die(error);
-    }
-    if (step.done) {
-      frame.leave();
-      return Effect.succeed(step.value);
-    }
-    if (!Effect.isEffect(step.value)) return advance("throw", notAnEffect());
-    frame.awaited = step.value;
-    return Effect.matchCauseEffect(step.value, handlers);
-  };
-
-  const handlers = {
-    onSuccess: (value: unknown): AnyEffect => advance("next", value),
-    onFailure: (cause: Cause.Cause<unknown>): AnyEffect => {
-      // Being stopped is no failure, and a `catch` must not be able to refuse it.
-      if (Cause.hasInterruptsOnly(cause)) return Effect.failCause(cause);
-      thrown = { error: Cause.squash(cause), cause };
-      return advance("throw", thrown.error);
-    },
-  };
-
-  return advance("next", undefined);
 }

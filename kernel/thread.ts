@@ -89,6 +89,11 @@ export class Thread extends Caller implements Listed<Thread> {
     return this.priority >= 0 && this.lockDepth === 0;
   }
 
+  /** Nothing that its last call did asks it to give way or to end. */
+  get mayGoOn(): boolean {
+    return this.state === "alive" && !this.kernel.scheduler.switchPending;
+  }
+
   get joiners(): WaitQueue<void, void, KernelError<"EAGAIN">> {
     this.#joiners ??= new WaitQueue({
       purpose: `for ${this.label} to end`,

@@ -8,6 +8,8 @@ import { WaitQueue } from "./wait-queue.ts";
 /** Further behind than this, as after the process was stopped, missed expiries are only counted. */
 const MOST_PERIODS_BEHIND = 64;
 
+const NOT_READ_YET = Effect.succeed(0);
+
 /** Both run in the interrupt context. */
 export interface TimerHooks {
   onExpiry?: (() => void) | undefined;
@@ -19,8 +21,6 @@ export class Timer {
   readonly #hooks: TimerHooks;
   readonly #alarm = new Alarm(() => this.#expire());
   readonly #waiters: WaitQueue<void, number>;
-  /** The count is read when the waiter runs, so it includes the expiries until then. */
-  readonly #statusLater = Effect.sync(() => this.takeStatus());
   #period = Infinity;
   #status = 0;
 
@@ -29,8 +29,10 @@ export class Timer {
     this.#hooks = hooks;
     this.#waiters = new WaitQueue({
       purpose: `for ${label} to expire`,
-      timedOut: () => this.#statusLater,
-      abandoned: () => {
+      timedOut: () => NOT_READ_YET,
+      atResume: () => Effect.succeed(this.takeStatus()),
+      giveBack: (status) => {
+        this.#status += status;
         if (this.#status > 0) this.#wakeOne();
       },
     });
@@ -69,7 +71,7 @@ export class Timer {
 
   release(): void {
     this.#kernel.disarm(this.#alarm);
-    this.#waiters.completeAll(this.#statusLater);
+    this.#waiters.completeAll(NOT_READ_YET);
   }
 
   #expire(): void {
@@ -84,6 +86,6 @@ export class Timer {
   }
 
   #wakeOne(): void {
-    this.#waiters.first?.complete(this.#statusLater);
+    this.#waiters.first?.complete(NOT_READ_YET);
   }
 }

@@ -7,6 +7,7 @@
  */
 
 import * as Effect from "effect/Effect";
+import * as Effectable from "effect/Effectable";
 import * as Exit from "effect/Exit";
 import { Alarm } from "./alarms.ts";
 import type { Caller } from "./caller.ts";
@@ -22,6 +23,8 @@ export interface WaitPolicy<Request, A, E> {
   readonly purpose: string;
   /** The result of a wait whose time is up. */
   timedOut(request: Request): Effect.Effect<A, E>;
+  /** Gives the result anew when the waiter runs, for one that is to include what came since its wake-up. */
+  atResume?(): Effect.Effect<A, E>;
   /** Takes back a result that its waiter will never see. */
   giveBack?(value: A, thread: Thread): void;
   /** The waiter was interrupted, whether it had been served or not. */
@@ -40,6 +43,19 @@ export function timedOutOn(label: string): Effect.Effect<never, KernelError<"EAG
 /** Tells Effect's supervisor hook that this wait is the kernel's and not the host's. */
 export const KERNEL_WAIT: { readonly blockedOn: object } = { blockedOn: Object.freeze({}) };
 
+/** The waiter between `wait` and the running of its result, which is the very next step. */
+let arriving: Waiter<unknown, unknown, unknown>;
+
+/** Puts the waiter that `wait` has just made into its queue. `resume` gets its outcome. */
+export function block(
+  resume: (outcome: Effect.Effect<unknown, unknown>) => void,
+): Waiter<unknown, unknown, unknown> {
+  return arriving.enter(resume);
+}
+
+/** One effect serves every wait, so that blocking allocates little more than its waiter. */
+export const BLOCK: Effect.Effect<unknown, unknown> = Effect.callback(block, KERNEL_WAIT);
+
 export class WaitQueue<Request = void, A = void, E = never> extends PriorityList<
   Waiter<Request, A, E>
 > {
@@ -57,11 +73,8 @@ export class WaitQueue<Request = void, A = void, E = never> extends PriorityList
   wait(caller: Caller, timeout: number, request: Request): Effect.Effect<A, E> {
     const thread = caller.asThread("wait");
     thread.kernel.scheduler.prepareToBlock();
-    return Effect.callback<A, E>((resume) => {
-      const waiter = new Waiter(this, thread, request, resume);
-      waiter.enter(timeout);
-      return Effect.sync(() => waiter.abandon());
-    }, KERNEL_WAIT);
+    arriving = new Waiter(this, thread, request, timeout) as Waiter<unknown, unknown, unknown>;
+    return BLOCK as Effect.Effect<A, E>;
   }
 
   completeAll(outcome: Effect.Effect<A, E>): void {
@@ -86,7 +99,11 @@ export interface Wait {
   abandon(): void;
 }
 
-export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Task, Wait {
+/** As an effect, it is the clean-up that Effect runs if the fiber is interrupted. */
+export class Waiter<Request, A, E>
+  extends Effectable.Class<void>
+  implements Listed<Waiter<Request, A, E>>, Task, Wait
+{
   level: number = UNLISTED;
   next: Waiter<Request, A, E> = this;
   previous: Waiter<Request, A, E> = this;
@@ -94,22 +111,19 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
   readonly thread: Thread;
   readonly request: Request;
   readonly #queue: WaitQueue<Request, A, E>;
-  readonly #resume: (outcome: Effect.Effect<A, E>) => void;
+  readonly #timeout: number;
+  #resume: ((outcome: Effect.Effect<A, E>) => void) | undefined;
   #alarm: Alarm | undefined;
   #outcome: Effect.Effect<A, E> | undefined;
   /** A time-out lets its thread's pending hand-offs go first, once. */
   #mayGiveWay = false;
 
-  constructor(
-    queue: WaitQueue<Request, A, E>,
-    thread: Thread,
-    request: Request,
-    resume: (outcome: Effect.Effect<A, E>) => void,
-  ) {
+  constructor(queue: WaitQueue<Request, A, E>, thread: Thread, request: Request, timeout: number) {
+    super();
     this.#queue = queue;
     this.thread = thread;
     this.request = request;
-    this.#resume = resume;
+    this.#timeout = timeout;
   }
 
   get purpose(): string {
@@ -128,8 +142,10 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
     return this.#queue.policy.blocker?.();
   }
 
-  enter(timeout: number): void {
+  enter(resume: (outcome: Effect.Effect<A, E>) => void): this {
     const { thread } = this;
+    const timeout = this.#timeout;
+    this.#resume = resume;
     this.#queue.push(this, thread.priority);
     thread.addWait(this);
     if (timeout !== Infinity) {
@@ -139,6 +155,7 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
     thread.kernel.tracer?.waitBegan(thread, this);
     this.#queue.policy.changed?.(this);
     if (this.blocker !== undefined) reportDeadlock(thread);
+    return this;
   }
 
   /** Ends the wait with this result. Never runs the waiter inline. */
@@ -157,7 +174,8 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
       this.thread.kernel.scheduler.pause(this.thread, this, false);
       return;
     }
-    this.#resume(this.#outcome);
+    this.#outcome = this.#queue.policy.atResume?.() ?? this.#outcome;
+    this.#resume?.(this.#outcome);
   }
 
   followPriority(): void {
@@ -167,6 +185,10 @@ export class Waiter<Request, A, E> implements Listed<Waiter<Request, A, E>>, Tas
 
   cancelTimeout(): void {
     if (this.#alarm !== undefined) this.thread.kernel.disarm(this.#alarm);
+  }
+
+  asEffect(): Effect.Effect<void> {
+    return Exit.succeed(this.abandon());
   }
 
   /** The fiber was interrupted before it took its result, or before it had one. */

@@ -54,6 +54,8 @@ export class ObjectRecord {
   /** The domain that made it. A named object has none, and outlives them all. */
   readonly domain: Domain | undefined;
   readonly holders = new Set<Thread>();
+  /** The last of them, which saves the usual check a look-up in the set. */
+  newestHolder: Thread | undefined;
   /** The object itself, from its first initialisation on. */
   value: object | undefined;
   isInitialised = false;
@@ -61,7 +63,7 @@ export class ObjectRecord {
   isPublic = false;
   isFreed = false;
   /** What it costs a pool: the record itself, and the buffer of a queue or pipe. */
-  readonly #charges = new Map<"record" | "buffer", () => void>();
+  readonly #charges: { record?: (() => void) | undefined; buffer?: (() => void) | undefined } = {};
 
   constructor(kind: string, name: string, domain: Domain | undefined) {
     this.kind = kind;
@@ -84,19 +86,21 @@ export class ObjectRecord {
   charge(what: "record" | "buffer", pool: ResourcePool | undefined, bytes: number): boolean {
     if (pool === undefined || !pool.allocate(bytes)) return false;
     this.#refund(what);
-    this.#charges.set(what, () => pool.free(bytes));
+    this.#charges[what] = () => pool.free(bytes);
     return true;
   }
 
   grant(thread: Thread): void {
     if (thread.state === "dead") return;
     this.holders.add(thread);
+    this.newestHolder = thread;
     thread.held.add(this);
   }
 
   /** An object that a thread made is freed when its last permission goes. */
   revoke(thread: Thread): void {
     if (!this.holders.delete(thread)) return;
+    if (this.newestHolder === thread) this.newestHolder = undefined;
     thread.held.delete(this);
     if (this.holders.size === 0 && this.domain !== undefined && !this.isPublic) this.free();
   }
@@ -130,12 +134,13 @@ export class ObjectRecord {
     this.#refund("record");
     for (const thread of this.holders) thread.held.delete(this);
     this.holders.clear();
+    this.newestHolder = undefined;
     this.domain?.objects.delete(this);
   }
 
   #refund(what: "record" | "buffer"): void {
-    this.#charges.get(what)?.();
-    this.#charges.delete(what);
+    this.#charges[what]?.();
+    this.#charges[what] = undefined;
   }
 }
 

@@ -10,7 +10,8 @@ export type Invalid = "EBADF" | "EPERM" | "EINVAL" | "EADDRINUSE";
 
 /** Supervisor threads hold permissions too, though system calls do not ask for them. */
 function holds(caller: Caller, record: ObjectRecord): boolean {
-  if ((record.holders as ReadonlySet<Caller>).has(caller)) return true;
+  if (record.newestHolder === caller || (record.holders as ReadonlySet<Caller>).has(caller))
+    return true;
   if (record.domain === undefined)
     return record.isPublic || caller.domain.uses.get(record.name) === record;
   return record.domain === caller.domain && (record.isPublic || caller.privilege === "domain");

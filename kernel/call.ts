@@ -1,0 +1,76 @@
+/** A system call with its arguments, as an effect, and the trap through which it enters the kernel. */
+import * as Effect from "effect/Effect";
+import * as Effectable from "effect/Effectable";
+import * as Fiber from "effect/Fiber";
+import type { Caller } from "./caller.ts";
+import { Oops } from "./errors.ts";
+import { type AnyFiber, callerOf } from "./fiber-context.ts";
+import { pause } from "./switch-point.ts";
+import { atYieldSite } from "./yield-site.ts";
+
+export type Entry<Args extends unknown[], A, E> = (
+  caller: Caller,
+  ...args: Args
+) => Effect.Effect<A, E>;
+
+/** A fiber that never blocks lets its siblings and the event loop in after this many calls. */
+const CALL_BUDGET = 128;
+
+export class Call<Args extends unknown[], A, E> extends Effectable.Class<A, E> {
+  readonly #name: string;
+  readonly #entry: Entry<Args, A, E>;
+  readonly #args: Args;
+
+  constructor(name: string, entry: Entry<Args, A, E>, args: Args) {
+    super();
+    this.#name = name;
+    this.#entry = entry;
+    this.#args = args;
+  }
+
+  asEffect(): Effect.Effect<A, E> {
+    return Call.trap(this, callerOf(Fiber.getCurrent() as AnyFiber));
+  }
+
+  /**
+   * The way in is where timers fire, I/O is served and time slices end. A call that wakes a more
+   * urgent thread is preempted on its way out: Effect asks the scheduler before it hands the result on.
+   */
+  static trap<Args extends unknown[], A, E>(
+    call: Call<Args, A, E>,
+    caller: Caller,
+  ): Effect.Effect<A, E> {
+    const { kernel } = caller;
+    const { scheduler } = kernel;
+    const thread = scheduler.current;
+    scheduler.steps = 0;
+    if (
+      thread === caller &&
+      (++scheduler.calls > CALL_BUDGET || kernel.clock.now() >= kernel.checkpoint)
+    ) {
+      return pause(
+        thread,
+        Effect.suspend(() => call.#enter(caller)),
+        false,
+      );
+    }
+    return call.#enter(caller);
+  }
+
+  #enter(caller: Caller): Effect.Effect<A, E> {
+    const { kernel } = caller;
+    const { tracer, isInUserSyscall } = kernel;
+    const start = tracer === undefined ? 0 : kernel.clock.now();
+    kernel.isInUserSyscall = caller.privilege !== "supervisor";
+    try {
+      return this.#entry(caller, ...this.#args);
+    } catch (error) {
+      if (!(error instanceof Oops)) return Effect.die(error);
+      caller.oops(atYieldSite(new Oops(`${this.#name}: ${error.message}`), caller));
+      return Effect.interrupt;
+    } finally {
+      kernel.isInUserSyscall = isInUserSyscall;
+      tracer?.called(caller, this.#name, start);
+    }
+  }
+}

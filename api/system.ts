@@ -63,13 +63,14 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   }
 
   kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
-  kernel.publish(namedObject(CPU_LOAD, METER, accounts));
+  const meter = namedObject(CPU_LOAD, METER, accounts);
+  kernel.publish(meter);
   const board = assembleBoard(kernel, spec);
 
   supervisor.startService(ROUTER, servicePart(kernel, ROUTER, routerThread(router, board.mcu)));
   if (options.cpuLoad !== undefined) {
     const logger = Effect.andThen(cpuLoad.init({ logEvery: options.cpuLoad }), Effect.never);
-    supervisor.startService(CPU_LOAD, servicePart(kernel, CPU_LOAD, logger));
+    supervisor.startService(CPU_LOAD, servicePart(kernel, CPU_LOAD, logger, [meter]));
   }
   return { kernel, board, supervisor, isReachable: options.socket !== undefined, close };
 }

@@ -145,6 +145,7 @@ export class Thread extends Caller implements Listed<Thread> {
     if (this.state === "ending" || this.state === "dead") return;
     this.isSuspended = true;
     this.kernel.scheduler.withdraw(this);
+    this.#cancelStart();
     // As in Zephyr, a sleep is a suspension with a time limit, so `resume` ends it.
     wakeup(this);
     for (const wait of this.waits) if (!wait.isDelay) wait.cancelTimeout();

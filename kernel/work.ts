@@ -27,7 +27,8 @@ export class Work {
   /** Set while it is being cancelled. */
   #cancellers: WaitQueue<void, boolean> | undefined;
   /** A refusal is dropped without a word, as in Zephyr. */
-  readonly #delay = new Alarm(() => this.submit(this.#delayedFor));
+  readonly #delay = new Alarm(() => this.submit(this.#undelay()));
+  /** Set while it is delayed. */
   #delayedFor: WorkQueue | undefined;
 
   constructor(kernel: Kernel, label: string, handler: () => unknown) {
@@ -41,7 +42,7 @@ export class Work {
       (this.#running ? WorkFlag.RUNNING : 0) |
       (this.#cancellers ? WorkFlag.CANCELING : 0) |
       (this.#queued ? WorkFlag.QUEUED : 0) |
-      (this.#delay.isArmed ? WorkFlag.DELAYED : 0)
+      (this.#delayedFor ? WorkFlag.DELAYED : 0)
     );
   }
 
@@ -72,7 +73,7 @@ export class Work {
   /** Replaces the deadline and the queue. Not a switch point, even with no delay. */
   reschedule(queue: WorkQueue, delay: number): Exit.Exit<Submitted, SubmitError> {
     const { scheduler, clock } = this.#kernel;
-    this.#kernel.disarm(this.#delay);
+    this.#undelay();
     if (delay === 0) return scheduler.withoutSwitching(() => this.submit(queue));
     this.#delayedFor = queue;
     if (delay !== Infinity) this.#kernel.arm(this.#delay, clock.now() + delay);
@@ -81,7 +82,7 @@ export class Work {
 
   /** Gives the flags that are left. A running handler is never interrupted. */
   cancel(): number {
-    this.#kernel.disarm(this.#delay);
+    this.#undelay();
     if (this.#queued) this.#queue?.remove(this.#queued);
     this.#queued = undefined;
     if (this.#running)
@@ -98,10 +99,7 @@ export class Work {
 
   /** Waits for the last submission, a delayed one at once, and no later one. Gives false if there is none. */
   flush(caller: Caller): Effect.Effect<boolean> {
-    if (this.#delay.isArmed) {
-      this.#kernel.disarm(this.#delay);
-      this.submit(this.#delayedFor);
-    }
+    if (this.#delayedFor) this.submit(this.#undelay());
     const turn = this.#queued ?? this.#running;
     if (turn === undefined || this.#queue === undefined) return Exit.succeed(false);
     turn.flushers ??= this.#queue.createWaitQueue(`for ${this.#label} to be flushed`);
@@ -110,6 +108,14 @@ export class Work {
 
   release(): void {
     this.cancel();
+  }
+
+  /** Gives the queue that it was delayed for, if it was. */
+  #undelay(): WorkQueue | undefined {
+    const queue = this.#delayedFor;
+    this.#delayedFor = undefined;
+    this.#kernel.disarm(this.#delay);
+    return queue;
   }
 
   #run(): Effect.Effect<unknown, unknown> {

@@ -34,7 +34,7 @@ export class Handle<Kind extends string = string, Item = unknown> {
   }
 
   toString(): string {
-    return this.#record?.label ?? "a forged handle";
+    return recordOf(this)?.label ?? "a forged handle";
   }
 
   [Symbol.for("nodejs.util.inspect.custom")](): string {
@@ -62,6 +62,8 @@ export class ObjectRecord {
   /** Every thread of its domain may use it. */
   isPublic = false;
   isFreed = false;
+  /** For a thread that has ended: those who held it then, and so may start another in it. */
+  lastHolders: WeakSet<object> | undefined;
   /** What it costs a pool: the record itself, and the buffer of a queue or pipe. */
   readonly #charges: { record?: (() => void) | undefined; buffer?: (() => void) | undefined } = {};
 
@@ -127,7 +129,17 @@ export class ObjectRecord {
   retire(): void {
     this.isInitialised = false;
     this.isPublic = true;
+    this.lastHolders = new WeakSet(this.holders);
     this.#detach();
+  }
+
+  /** Undoes `retire`, at the cost of this pool. False if there is no pool or no room. */
+  revive(pool: ResourcePool | undefined, bytes: number): boolean {
+    if (!this.charge("record", pool, bytes)) return false;
+    this.lastHolders = undefined;
+    this.isPublic = false;
+    this.domain?.objects.add(this);
+    return true;
   }
 
   #detach(): void {

@@ -74,8 +74,6 @@ export function spawning(
       isEssential: essential,
       isHelper,
     });
-    // The object of a thread that has ended is public, and may be used again.
-    record.isPublic = false;
     record.grant(parent);
     attach(child, record);
     for (const held of inheritPerms ? parent.held : [])

@@ -8,10 +8,16 @@ import type { Body } from "../routine.ts";
 import { wakeup } from "../sleep.ts";
 import { Thread } from "../thread.ts";
 import { type Timeout, toMicros } from "../timeout.ts";
-import { createObject, initObject, type ObjectOptions } from "./allocate.ts";
+import {
+  createObject,
+  initObject,
+  OBJECT_BYTES,
+  type ObjectOptions,
+  outOfMemory,
+} from "./allocate.ts";
 import { checkInteger } from "./arguments.ts";
 import { HEAP, type Heap } from "./heap.ts";
-import { checkAccess, checkObject } from "./permissions.ts";
+import { checkAccess, checkObject, describeInvalid } from "./permissions.ts";
 import { handleOf, type SpawnOptions, spawning, THREAD, type ThreadHandle } from "./spawn.ts";
 import { immediate, syscall } from "./table.ts";
 
@@ -58,10 +64,18 @@ export const thread = {
       handle: ThreadHandle,
       body: Body,
       options: SpawnOptions = {},
-    ): Effect.Effect<void> => {
-      if (checkAccess(caller, handle, THREAD.kind, "fresh").isInitialised)
-        throw new Oops(`${handle} is still running`);
-      return initObject(caller, handle, THREAD, "fresh", spawning(caller, body, options));
+    ): Effect.Effect<void, KernelError<"ENOMEM">> => {
+      const record = checkAccess(caller, handle, THREAD.kind, "fresh");
+      if (record.isInitialised) throw new Oops(`${handle} is still running`);
+      const { lastHolders } = record;
+      if (caller.privilege === "user" && lastHolders?.has(caller) === false)
+        throw new Oops(`${describeInvalid(caller, handle, THREAD.kind, "EPERM")} (EPERM)`);
+      const spawn = spawning(caller, body, options);
+      return initObject(caller, handle, THREAD, "fresh", () =>
+        lastHolders === undefined || record.revive(caller.pool, OBJECT_BYTES)
+          ? spawn(record)
+          : outOfMemory(caller, "a thread"),
+      );
     },
   ),
 

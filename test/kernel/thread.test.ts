@@ -268,3 +268,19 @@ inEveryThread("a wake-up leaves a wait for an object alone, and is not remembere
   yield* sleep(50);
   t.strictSame([waiter.result, waiter.took], [0, 25]);
 });
+
+kernelTest("suspending a thread cancels its start delay", function* (t, { logs }) {
+  const child = yield* thread.create(
+    function* () {
+      logs.push("ran");
+    },
+    { delay: 10 },
+  );
+  yield* thread.suspend(child);
+  yield* thread.resume(child);
+  yield* sleep(20);
+  t.same(logs, []);
+  yield* thread.start(child);
+  yield* sleep(1);
+  t.same(logs, ["ran"]);
+});

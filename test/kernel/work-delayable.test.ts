@@ -154,3 +154,11 @@ inEveryThread(
     t.strictSame([yield* work.delayableBusy(item), logs], [0, ["slow on Q at 20"]]);
   },
 );
+
+kernelTest("an item scheduled for ever stays delayed until it is flushed", function* (t, { logs }) {
+  const item = yield* work.createDelayable(() => logs.push("ran"));
+  yield* work.schedule(item, Infinity);
+  t.equal(yield* work.delayableBusy(item), 8);
+  yield* work.flushDelayable(item);
+  t.same(logs, ["ran"]);
+});

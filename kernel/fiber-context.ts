@@ -15,6 +15,9 @@ export type AnyFiber = Fiber<unknown, unknown>;
 /** A fiber that makes no kernel call still lets timers, I/O and its siblings in after this many steps. */
 const STEP_BUDGET = 128;
 
+/** Fibers whose last wait was for children of their own, as in a `race`. */
+const awaitingChildren = new WeakSet<AnyFiber>();
+
 let readCaller: (scheduler: EffectScheduler.Scheduler) => Caller | undefined;
 
 /** App code can reach its fiber's scheduler, so the caller behind it is a private field. */
@@ -23,7 +26,7 @@ class FiberScheduler implements EffectScheduler.Scheduler, EffectScheduler.Sched
   readonly #caller: Caller;
   readonly #thread: Thread | undefined;
   /** Why `shouldYield` said yes, for the `scheduleTask` that Effect calls next. */
-  #pausing: "preempted" | "budget" | undefined;
+  #pausing: "preempted" | "budget" | "interrupted" | undefined;
 
   static {
     readCaller = (scheduler) => (#caller in scheduler ? scheduler.#caller : undefined);
@@ -34,11 +37,15 @@ class FiberScheduler implements EffectScheduler.Scheduler, EffectScheduler.Sched
     this.#thread = thread;
   }
 
-  shouldYield(): boolean {
+  shouldYield(fiber: AnyFiber): boolean {
     if (this.#thread === undefined) return false;
     const { scheduler } = this.#thread.kernel;
     // Effect resumes a fiber inline from a promise or a `Deferred`: send it through the ready queue.
-    if (scheduler.current !== this.#thread) return true;
+    if (scheduler.current !== this.#thread) {
+      // Its children end in its own thread, so what resumes such a fiber from outside is an interruption.
+      if (awaitingChildren.has(fiber)) this.#pausing = "interrupted";
+      return true;
+    }
     if (scheduler.switchPending) this.#pausing = "preempted";
     else if (++scheduler.steps > STEP_BUDGET) this.#pausing = "budget";
     else return false;
@@ -55,8 +62,11 @@ class FiberScheduler implements EffectScheduler.Scheduler, EffectScheduler.Sched
     this.#pausing = undefined;
     if (thread === undefined) return;
     const { scheduler, hostOperations } = thread.kernel;
-    if (pausing !== undefined) scheduler.pause(thread, { run }, pausing === "preempted");
-    else if (!hostOperations.holdResult(thread, run)) scheduler.enqueue(thread, { run });
+    // An interruption must reach a `race`'s fibers before they take what they have been handed.
+    if (pausing === "interrupted") {
+      if (!hostOperations.holdResult(thread, run)) scheduler.enqueueFirst(thread, { run });
+    } else if (pausing !== undefined) scheduler.pause(thread, { run }, pausing === "preempted");
+    else if (!hostOperations.holdResult(thread, run)) scheduler.yield(thread, { run });
   }
 
   flush(): void {}
@@ -70,6 +80,8 @@ function supervisorOf(thread: Thread): EffectSupervisor.Supervisor {
     onStart: (fiber) => thread.fibers.add(fiber),
     onEnd: (fiber) => thread.fibers.delete(fiber),
     onBlock: (fiber, blockedOn) => {
+      if (blockedOn instanceof Set) awaitingChildren.add(fiber);
+      else awaitingChildren.delete(fiber);
       if (blockedOn === undefined && clock.isVirtual) hostOperations.begin(fiber, thread);
     },
     onUnblock: (fiber) => {

@@ -46,7 +46,9 @@ export function poll(
       return `for any of ${sources.map(({ label }) => label).join(", ") || "no objects"}`;
     },
     timedOut: () => report,
-    changed: () => watch.setPriority(thread.priority),
+    changed: () => {
+      if (queue.first !== undefined) watch.setPriority(thread.priority);
+    },
     abandoned: () => {
       watch.abandon();
       onEnd();

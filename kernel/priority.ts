@@ -17,7 +17,10 @@ export function updatePriority(thread: Thread): void {
     priority = Math.min(priority, waiterPriority);
   if (priority === thread.priority || hops === LONGEST_CHAIN) return;
   thread.priority = priority;
-  thread.kernel.scheduler.requeue(thread);
+  const { scheduler, clock } = thread.kernel;
+  scheduler.requeue(thread);
+  // Whether it is sliced depends on its priority.
+  if (thread === scheduler.current) scheduler.restartSlice(thread, clock.now());
   hops++;
   for (const wait of thread.waits) wait.followPriority();
   hops--;

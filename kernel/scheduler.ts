@@ -9,6 +9,8 @@ export interface Task {
   run(): void;
   /** Called instead of `run` if the thread is killed first. */
   abandon?(): void;
+  /** Its fiber has been interrupted, so it is no reason for its thread to stay ready. */
+  readonly isStale?: boolean;
 }
 
 export class Scheduler {
@@ -29,6 +31,8 @@ export class Scheduler {
   #paused: Thread | undefined;
   /** The running thread gives up the CPU at its next pause, even if it is cooperative. */
   #hasLetGo = false;
+  /** A fiber of the running thread has yielded, so the thread goes to the back of its level. */
+  #hasYielded = false;
 
   constructor(onReady: () => void) {
     this.#onReady = onReady;
@@ -41,6 +45,12 @@ export class Scheduler {
     this.admit(thread);
   }
 
+  /** Queues a fiber that has yielded or been forked. */
+  yield(thread: Thread, task: Task): void {
+    if (thread === this.current) this.#hasYielded = true;
+    this.enqueue(thread, task);
+  }
+
   /**
    * Queues the rest of the running fiber without giving up the CPU or the thread's place. With
    * `first`, no other fiber of the thread gets in before it.
@@ -49,13 +59,22 @@ export class Scheduler {
     if (thread.state === "dead") return;
     if (first) thread.tasks.unshift(task);
     else thread.tasks.push(task);
+    this.admit(thread);
     this.#paused = thread;
+  }
+
+  /** Queues a task ahead of the thread's others. */
+  enqueueFirst(thread: Thread, task: Task): void {
+    if (thread.state === "dead") return;
+    thread.tasks.unshift(task);
     this.admit(thread);
   }
 
   /** Makes the thread ready if it has something to run and may run. */
   admit(thread: Thread): void {
     if (thread.level !== UNLISTED || thread.isSuspended || thread.tasks.size === 0) return;
+    // It was suspended in mid-run, and so has lost the CPU.
+    if (thread === this.#paused) this.#paused = undefined;
     this.#ready.push(thread, thread.priority);
     this.reschedule();
     this.#onReady();
@@ -127,10 +146,13 @@ export class Scheduler {
     this.switchPending = false;
     this.steps = 0;
     this.calls = 0;
+    this.#hasYielded = false;
     thread.tasks.shift().run();
     this.current = undefined;
     this.switchPending = false;
+    while (thread.tasks.size > 0 && thread.tasks.at(0).isStale) thread.tasks.shift();
     if (thread.tasks.size === 0) this.#ready.remove(thread);
+    else if (!this.#hasYielded) this.#paused = thread;
     else if (thread !== this.#paused) this.requeue(thread);
     if (cutInOn !== undefined) this.#paused = cutInOn;
   }
@@ -157,7 +179,7 @@ export class Scheduler {
       if (thread !== undefined) thread.lockDepth--;
       this.current = current;
       this.switchPending = switchPending || current?.isSuspended === true;
-      this.#paused = paused;
+      if (this.#paused !== undefined) this.#paused = paused;
       this.reschedule();
     }
   }

@@ -19,6 +19,8 @@ export function pause<A, E>(
   scheduler.prepareToBlock();
   return Effect.callback<A, E>((resume) => {
     scheduler.pause(thread, { run: () => resume(next) }, first);
+    // A `race` goes on to its next fiber, which must not run ahead of a more urgent thread.
+    scheduler.reschedule();
     return onInterrupt;
   }, KERNEL_WAIT);
 }

@@ -134,6 +134,10 @@ export class Waiter<Request, A, E>
     return this.#alarm?.isArmed ? this.#alarm.deadline : Infinity;
   }
 
+  get isStale(): boolean {
+    return this.#outcome === undefined;
+  }
+
   get isDelay(): boolean {
     return Object.is(this.#queue, this.thread.kernel.delays);
   }
@@ -155,6 +159,8 @@ export class Waiter<Request, A, E>
     thread.kernel.tracer?.waitBegan(thread, this);
     this.#queue.policy.changed?.(this);
     if (this.blocker !== undefined) reportDeadlock(thread);
+    // A `race` goes on to its next fiber, which must not run ahead of a thread that this call woke.
+    thread.kernel.scheduler.reschedule();
     return this;
   }
 
@@ -194,6 +200,8 @@ export class Waiter<Request, A, E>
   /** The fiber was interrupted before it took its result, or before it had one. */
   abandon(): void {
     const outcome = this.#outcome;
+    // Its task stays queued, so the end of its thread may abandon it a second time.
+    if (outcome === undefined && this.level === UNLISTED) return;
     this.#outcome = undefined;
     if (this.level !== UNLISTED) {
       this.#leave();

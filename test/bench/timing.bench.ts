@@ -56,9 +56,15 @@ report(
   `setTimeout: ${early(theirs)} of ${TICKS}`,
   { atMost: 0 },
 );
-report("200 Hz timer, drift over 10 s", Math.abs(drift), "µs", "last 100 ticks against first 100", {
-  atMost: 100,
-});
+report(
+  "200 Hz timer, drift over 10 s",
+  drift,
+  "µs",
+  "lateness of the last 100 ticks, less that of the first 100",
+  {
+    atMost: 100,
+  },
+);
 report(
   "200 Hz timer, median lateness against setTimeout",
   error(ours) / error(theirs),

@@ -34,7 +34,7 @@ export class Line {
 }
 
 class Waiter {
-  /** "waiting", "served" or "timed out". */
+  /** "waiting", "served", "timed out" or "abandoned". */
   state = "waiting";
 
   constructor(thread, line, request) {
@@ -49,7 +49,10 @@ class Waiter {
   }
 
   abandon() {
-    if (this.state === "waiting") this.#leave();
+    if (this.state === "waiting") {
+      this.state = "abandoned";
+      this.#leave();
+    }
     this.request.abandoned?.(this);
   }
 

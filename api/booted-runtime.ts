@@ -6,16 +6,11 @@ import { Alarm } from "../kernel/alarms.ts";
 import { Completion } from "../kernel/completion.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { type Timeout, toMicros } from "../kernel/timeout.ts";
-import { stopEsbuild } from "../services/bundler/esbuild.ts";
-import { InputError } from "../services/files/input-error.ts";
-import type { App } from "../services/manifest/app-folder.ts";
 import type { AppStatus } from "../services/supervisor/events.ts";
 import { describeStall } from "../services/supervisor/stall.ts";
-import type { Plan } from "../services/supervisor/supervised.ts";
 import type { Supervisor } from "../services/supervisor/supervisor.ts";
-import { planApp, shortfallsOf } from "./plan-app.ts";
+import { Launcher } from "./launcher.ts";
 import type { Runtime } from "./runtime-api.ts";
-import { selectApps } from "./select-apps.ts";
 import type { System } from "./system.ts";
 
 /** A kernel whose threads all wait for outside events has no timer of its own to keep Node alive. */
@@ -25,6 +20,8 @@ export class BootedRuntime implements Runtime {
   readonly kernel: Kernel;
   readonly supervisor: Supervisor;
   readonly #system: System;
+  readonly #launcher: Launcher;
+  readonly #stopped = new Completion("for the runtime to shut down");
   readonly #keepAlive = setInterval(() => {}, KEEP_ALIVE_MILLIS);
   /** How many calls of `run` have a time limit. */
   #limitedRuns = 0;
@@ -34,41 +31,26 @@ export class BootedRuntime implements Runtime {
     this.kernel = system.kernel;
     this.supervisor = system.supervisor;
     this.#system = system;
-    if (!system.isReachable) this.kernel.onStall = () => this.#reportStall();
+    this.#launcher = new Launcher(system, (step) => this.#inKernel(step));
+    // A client of the socket can still wake a thread.
+    if (system.options.socket === undefined) this.kernel.onStall = () => this.#reportStall();
   }
 
-  async start(...folders: string[]): Promise<void> {
-    const supervisor = this.supervisor;
-    const { apps, broken } = selectApps(
-      folders,
-      supervisor.activeApps.map(({ plan }) => plan.name),
-    );
-    if (apps.length === 0 && broken.length > 0)
-      throw InputError.of(broken.map(({ error }) => error));
-    const plans = await Promise.all(apps.map((app) => this.#plan(app)));
-    await stopEsbuild();
-    await this.#inKernel(() => {
-      for (const { name, error } of broken) supervisor.refuseApp(name, error);
-      for (const [app, plan] of plans) {
-        for (const note of [...app.warnings, ...shortfallsOf(app)])
-          supervisor.log(app.folder, "warn", note);
-        if (plan instanceof InputError) supervisor.refuseApp(app.folder, plan.message);
-        else supervisor.startApp(plan);
-      }
-      return Effect.void;
-    });
+  start(...folders: string[]): Promise<void> {
+    return this.#launcher.start(folders);
   }
 
   async run(duration?: Timeout): Promise<void> {
     const kernel = this.kernel;
     const micros = toMicros(duration, kernel.clock);
-    if (micros === Infinity) return this.#inKernel(() => this.supervisor.appsEnded());
+    const ended = this.#system.options.watch ? this.#stopped.wait() : this.supervisor.appsEnded();
+    if (micros === Infinity) return this.#inKernel(() => ended);
 
     const elapsed = new Completion("for the end of the run");
     const alarm = new Alarm(() => elapsed.complete(Exit.void), true);
     kernel.arm(alarm, kernel.clock.now() + micros);
     this.#limitedRuns++;
-    await this.#inKernel(() => Effect.raceFirst(this.supervisor.appsEnded(), elapsed.wait()));
+    await this.#inKernel(() => Effect.raceFirst(ended, elapsed.wait()));
     this.#limitedRuns--;
     kernel.disarm(alarm);
   }
@@ -85,8 +67,11 @@ export class BootedRuntime implements Runtime {
   }
 
   shutdown(): Promise<void> {
-    this.#shutdown ??= this.kernel.run(this.supervisor.stopAll()).finally(() => {
+    this.#launcher.close();
+    this.#stopped.complete(Exit.void);
+    this.#shutdown ??= this.kernel.run(this.supervisor.stopAll()).finally(async () => {
       this.#system.close();
+      await this.#system.logFiles?.flush();
       clearInterval(this.#keepAlive);
     });
     return this.#shutdown;
@@ -97,15 +82,6 @@ export class BootedRuntime implements Runtime {
     return (
       this.#shutdown ?? this.kernel.run(() => (this.#shutdown === undefined ? body() : Effect.void))
     );
-  }
-
-  async #plan(app: App): Promise<[App, Plan | InputError]> {
-    try {
-      return [app, await planApp(this.#system, app)];
-    } catch (error) {
-      if (error instanceof InputError) return [app, error];
-      throw error;
-    }
   }
 
   /** With a time limit the run ends anyway. Without one it never would, so the apps fail. */

@@ -1,81 +1,126 @@
 /** From an app's folder to the parts that the supervisor runs. */
-
-import type { Board } from "../boards/board.ts";
 import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
-import type { Kernel } from "../kernel/kernel.ts";
 import type { ObjectRecord } from "../kernel/syscall/objects.ts";
 import { bundleCached } from "../services/bundler/cache.ts";
 import type { ScriptSource } from "../services/bundler/script.ts";
-import { InputError } from "../services/files/input-error.ts";
-import { suggest } from "../services/files/nearest.ts";
 import {
   type App,
   PYTHON_ENTRY,
   SKETCH_STAND_IN,
   TYPESCRIPT_ENTRY,
 } from "../services/manifest/app-folder.ts";
+import { processPart } from "../services/process/process-part.ts";
 import type { Part } from "../services/supervisor/part.ts";
+import { safeStatePart } from "../services/supervisor/safe-state.ts";
 import { threadPart } from "../services/supervisor/script-part.ts";
-import type { Plan } from "../services/supervisor/supervised.ts";
+import { environmentOf } from "./app-environment.ts";
+import { resolveUses } from "./app-permissions.ts";
 import * as api from "./index.ts";
 import type { System } from "./system.ts";
 
-async function loadScript(app: App, entry: string): Promise<ScriptSource> {
-  const source = { root: app.path, entry, apiNames: Object.keys(api) };
-  return { root: app.path, entry, bundle: await bundleCached(source) };
+/** An app, or one of its programs, ready to be run. */
+export interface Prepared {
+  readonly parts: readonly Part[];
+  /** What it asks for and will not get. */
+  readonly notes: readonly string[];
+  /** The files that it was made from. */
+  readonly inputs: readonly string[];
+  /** Differs whenever it would behave differently. */
+  readonly signature: string;
 }
 
-function resolveUses(kernel: Kernel, board: Board, app: App): ObjectRecord[] {
-  return app.manifest.brezza.uses.map((name, index) => {
-    const record = kernel.named.get(name);
-    if (record !== undefined) return record;
-    throw new InputError(
-      app.locate(["brezza", "uses", index]),
-      `board ${board.name} has no "${name}"; ${suggest(name, [...kernel.named.keys()])}`,
-    );
-  });
+function prepared(parts: readonly Part[], notes: readonly string[] = []): Prepared {
+  return { parts, notes, inputs: [], signature: "" };
 }
 
-/** What the app asks for and will not get. */
-export function shortfallsOf(app: App): string[] {
-  const notes = app.manifest.bricks.map(({ id }) => `brezza does not provide the brick ${id}`);
-  if (app.has("sketch/sketch.ino") && !app.has(SKETCH_STAND_IN)) {
-    notes.push(`the sketch is not run; add ${SKETCH_STAND_IN} to stand in for it`);
-  }
-  return notes;
+async function fromScript(
+  app: App,
+  entry: string,
+  makePart: (source: ScriptSource) => Part,
+): Promise<Prepared> {
+  const bundle = await bundleCached({ root: app.path, entry, apiNames: Object.keys(api) });
+  const part = makePart({ root: app.path, entry, bundle });
+  return { parts: [part], notes: [], inputs: bundle.inputs, signature: bundle.code };
 }
 
-/** Throws an `InputError` if the app does not compile, or asks for what the board lacks. */
-export async function planApp({ kernel, board }: System, app: App): Promise<Plan> {
-  const { priority, restart } = app.manifest.brezza;
-  const name = app.folder;
-  const uses = resolveUses(kernel, board, app);
-  if (app.has(PYTHON_ENTRY)) throw new InputError(PYTHON_ENTRY, "brezza does not run Python");
-
-  const parts: Part[] = [];
-  if (board.mcu !== undefined && app.has(SKETCH_STAND_IN)) {
-    const source = await loadScript(app, SKETCH_STAND_IN);
-    parts.push(
-      sketchPart({
-        kernel,
-        api,
-        source,
-        name: `${name}/mcu`,
-        priority: SKETCH_PRIORITY,
-        uses: board.mcu.sketchUses,
-        usesAt: `for ${SKETCH_STAND_IN}, in the board's file, under mcu:`,
-      }),
+async function planSketch({ kernel, board }: System, app: App): Promise<Prepared> {
+  if (board.mcu === undefined || !app.has(SKETCH_STAND_IN)) {
+    return prepared(
+      [],
+      app.has("sketch/sketch.ino")
+        ? [`the sketch is not run; add ${SKETCH_STAND_IN} to stand in for it`]
+        : [],
     );
   }
-  parts.push(
-    threadPart({
+  const uses = board.mcu.sketchUses;
+  const usesAt = `for ${SKETCH_STAND_IN}, in the board's file, under mcu:`;
+  return fromScript(app, SKETCH_STAND_IN, (source) =>
+    sketchPart({
       kernel,
       api,
-      source: await loadScript(app, TYPESCRIPT_ENTRY),
-      name,
-      priority,
+      source,
       uses,
+      usesAt,
+      name: `${app.folder}/mcu`,
+      priority: SKETCH_PRIORITY,
     }),
   );
-  return { name, restart, parts };
+}
+
+async function planTypeScript(
+  system: System,
+  app: App,
+  uses: readonly ObjectRecord[],
+  environment: NodeJS.ProcessEnv,
+): Promise<Prepared> {
+  const { kernel, accounts, trace } = system;
+  const { priority, isolation, watchdog, memory } = app.manifest.brezza;
+  const common = { kernel, name: app.folder, priority, uses, environment, watchdog };
+  // Virtual time is one kernel's, so it runs all apps in one process.
+  const isOwnProcess = isolation === "process" && !kernel.clock.isVirtual;
+  const program = await fromScript(app, TYPESCRIPT_ENTRY, (source) =>
+    isOwnProcess
+      ? processPart({ ...common, source, memory, accounts, trace })
+      : threadPart({ ...common, source, api }),
+  );
+  // A Python app's bricks are in Arduino's library.
+  const missing = app.has(PYTHON_ENTRY) ? [] : app.manifest.bricks;
+  return { ...program, notes: missing.map(({ id }) => `brezza does not provide the brick ${id}`) };
+}
+
+/**
+ * Throws an `InputError` if the app does not compile, or asks for what the board lacks.
+ * `changedSince` is when it was last planned, in milliseconds since 1970.
+ */
+export async function planApp(
+  system: System,
+  app: App,
+  changedSince = Infinity,
+): Promise<Prepared> {
+  const { after, safe } = app.manifest.brezza;
+  const uses = resolveUses(system, app);
+  const environment = environmentOf(app, system.board);
+  const hasSafeState = Object.keys(safe.leds).length + safe.calls.length > 0;
+
+  const pieces = await Promise.all([
+    prepared(after.length > 0 ? [system.supervisor.waitingFor(after)] : [], app.warnings),
+    planSketch(system, app),
+    prepared(
+      hasSafeState ? [safeStatePart({ kernel: system.kernel, name: app.folder, safe, uses })] : [],
+    ),
+    app.has(TYPESCRIPT_ENTRY) ? planTypeScript(system, app, uses, environment) : prepared([]),
+    app.has(PYTHON_ENTRY)
+      ? import("./plan-python.ts").then(({ planPython }) =>
+          planPython(system, app, environment, changedSince),
+        )
+      : prepared([]),
+  ]);
+  return {
+    parts: pieces.flatMap(({ parts }) => parts),
+    notes: pieces.flatMap(({ notes }) => notes),
+    inputs: pieces.flatMap(({ inputs }) => inputs),
+    signature: [JSON.stringify(app.manifest), ...pieces.map(({ signature }) => signature)].join(
+      "\0",
+    ),
+  };
 }

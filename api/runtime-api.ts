@@ -15,6 +15,14 @@ export interface BootOptions {
   readonly trace?: string | undefined;
   /** Logs the CPU load at this period. */
   readonly cpuLoad?: Timeout | undefined;
+  /** Restarts an app when its files change. `run` then goes on when all apps have ended. */
+  readonly watch?: boolean | undefined;
+  /** The interpreter for Python apps. Default: `python3`. */
+  readonly python?: string | undefined;
+  /** A folder for Python apps' `PYTHONPATH`, such as that of Arduino's library. */
+  readonly pythonPath?: string | undefined;
+  /** False keeps bubblewrap from showing Python apps their folder at `/app`. */
+  readonly bubblewrap?: boolean | undefined;
   /** Gets every log line and change of state, at once and in order. It must not throw. */
   readonly onEvent?: ((event: RuntimeEvent) => void) | undefined;
 }

@@ -1,4 +1,5 @@
 /** Puts a board together: kernel, devices, services and supervisor. */
+
 import * as Effect from "effect/Effect";
 import { assembleBoard, type Board } from "../boards/board.ts";
 import { readBoard } from "../boards/board-file.ts";
@@ -8,6 +9,8 @@ import { SERVICE } from "../kernel/syscall/stream.ts";
 import { BRIDGE } from "../services/bridge/client.ts";
 import { CpuAccounts } from "../services/cpu-load/accounts.ts";
 import { CPU_LOAD, cpuLoad, METER } from "../services/cpu-load/cpu-load.ts";
+import { InputError } from "../services/files/input-error.ts";
+import { LogFiles } from "../services/logs/log-file.ts";
 import { Router } from "../services/router/router.ts";
 import { routerThread } from "../services/router/service.ts";
 import { listenOnSocket } from "../services/router/unix-socket.ts";
@@ -22,18 +25,34 @@ export interface System {
   readonly kernel: Kernel;
   readonly board: Board;
   readonly supervisor: Supervisor;
-  /** Another program can still wake a thread when all of them wait. */
-  readonly isReachable: boolean;
+  readonly options: BootOptions;
+  readonly router: Router;
+  readonly accounts: CpuAccounts;
+  readonly trace: TraceFile | undefined;
+  /** None in virtual time, where a run would push the app's real history out. */
+  readonly logFiles: LogFiles | undefined;
   /** For when all apps and services have stopped. */
   close(): void;
 }
 
-const ROUTER = "router";
+export const ROUTER = "router";
 
 export async function assembleSystem(options: BootOptions): Promise<System> {
+  if (options.watch && options.virtualTime) {
+    throw new InputError(
+      "--watch",
+      "virtual time would not wait for a change; leave one of the two out",
+    );
+  }
   const spec = readBoard(options.board ?? "sim");
   const kernel = new Kernel(options);
-  const supervisor = new Supervisor(kernel, options.onEvent ?? (() => {}));
+  const logFiles = options.virtualTime
+    ? undefined
+    : new LogFiles((app, message) => supervisor.log(app, "warn", message));
+  const supervisor: Supervisor = new Supervisor(kernel, (event) => {
+    logFiles?.add(event);
+    options.onEvent?.(event);
+  });
   const accounts = new CpuAccounts(kernel);
   const router = new Router();
 
@@ -42,6 +61,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     kernel.halt();
     for (const resource of opened.splice(0).reverse()) resource.close();
   };
+  let trace: TraceFile | undefined;
   try {
     if (options.socket !== undefined) {
       opened.push(
@@ -55,6 +75,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
         supervisor.log(RUNTIME_NAME, "warn", message),
       );
       opened.push(file);
+      trace = file;
       kernel.tracer = new EventTracer(kernel, (event) => file.add(event));
     }
   } catch (error) {
@@ -72,5 +93,5 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     const logger = Effect.andThen(cpuLoad.init({ logEvery: options.cpuLoad }), Effect.never);
     supervisor.startService(CPU_LOAD, servicePart(kernel, CPU_LOAD, logger, [meter]));
   }
-  return { kernel, board, supervisor, isReachable: options.socket !== undefined, close };
+  return { kernel, board, supervisor, options, router, accounts, trace, logFiles, close };
 }

@@ -20,6 +20,7 @@ export interface Mcu extends McuLink {
 
 export interface Board {
   readonly name: string;
+  readonly appLabName: string;
   readonly mcu: Mcu | undefined;
 }
 
@@ -55,5 +56,9 @@ export function assembleBoard(kernel: Kernel, spec: BoardSpec): Board {
   for (const [name, bus] of Object.entries(spec.i2c)) {
     kernel.publish(namedObject(name, I2C_BUS, i2cBus(kernel, name, bus)));
   }
-  return { name: spec.name, mcu: spec.mcu ? simulatedMcu(kernel, spec.mcu) : undefined };
+  return {
+    name: spec.name,
+    appLabName: spec.app_lab_name,
+    mcu: spec.mcu ? simulatedMcu(kernel, spec.mcu) : undefined,
+  };
 }

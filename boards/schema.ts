@@ -2,6 +2,7 @@
 import * as v from "valibot";
 import { HS300X_ADDRESS } from "../drivers/sensors/hs300x.ts";
 import {
+  byValue,
   choice,
   closedMap,
   decimal,
@@ -41,18 +42,18 @@ export interface BoardSpec {
   readonly version: number;
   readonly name: string;
   readonly description: string;
+  readonly app_lab_name: string;
   readonly mcu?: McuSpec | null | undefined;
   readonly leds: Readonly<Record<string, { readonly backend: "mock" }>>;
   readonly i2c: Readonly<Record<string, I2cSpec>>;
 }
 
 const backend = choice("mock");
-const wave = closedMap({ mean: decimal, amplitude: decimal, period: duration });
-const signal: Field<SignalSpec> = v.lazy((input) => {
-  // Without an input, it is the JSON Schema that is being written.
-  if (input === undefined) return v.union([decimal, wave]);
-  return typeof input === "object" ? wave : decimal;
-});
+const wave = closedMap({ mean: decimal, amplitude: decimal, period: duration("1us") });
+const signal = byValue<SignalSpec>(
+  (input) => (typeof input === "object" ? wave : decimal),
+  [decimal, wave],
+);
 
 const target: Field<TargetSpec> = closedMap({
   model: choice("hs300x"),
@@ -68,6 +69,7 @@ export const boardSchema: Field<BoardSpec> = closedMap({
   ),
   name: text,
   description: withDefault(text, "", "One line for people."),
+  app_lab_name: withDefault(text, "unoq", "What apps find in BOARD_NAME."),
   mcu: v.nullish(
     closedMap({
       backend,

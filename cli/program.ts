@@ -22,6 +22,16 @@ const RUN_SETTINGS = {
   ),
   trace: setting.path("--trace <file>", "write a trace that Perfetto opens"),
   cpuLoad: setting.duration("--cpu-load <period>", "log the CPU load at this period, such as 5s"),
+  watch: setting.toggle("--watch", "restart an app when its files change"),
+  python: {
+    ...setting.path("--python <command>", "the interpreter for Python apps (default: python3)"),
+    isPath: (text: string): boolean => text.includes("/"),
+  },
+  pythonPath: setting.path("--python-path <folder>", "where Arduino's Python library is"),
+  bubblewrap: setting.toggle(
+    "--bubblewrap <on|off>",
+    "show Python apps their folder at /app (default: on where it works)",
+  ),
 } satisfies Settings;
 
 const ALL_SETTINGS = { ...COMMON_SETTINGS, ...RUN_SETTINGS };

@@ -15,9 +15,10 @@ const CHANNELS = {
 
 export type LedColor = keyof typeof CHANNELS;
 
+export const LED_COLORS = Object.keys(CHANNELS) as LedColor[];
+
 function colorOf(lit: readonly string[]): LedColor {
-  const colors = Object.keys(CHANNELS) as LedColor[];
-  return colors.find((color) => CHANNELS[color].join() === lit.join()) ?? "off";
+  return LED_COLORS.find((color) => CHANNELS[color].join() === lit.join()) ?? "off";
 }
 
 export const led = {

@@ -6,7 +6,7 @@ import { Oops } from "../kernel/errors.ts";
 import { checkInteger } from "../kernel/syscall/arguments.ts";
 import type { ObjectType } from "../kernel/syscall/objects.ts";
 import { checkDriverOperation, checkName } from "../kernel/syscall/permissions.ts";
-import { syscall } from "../kernel/syscall/table.ts";
+import { namedSyscall } from "../kernel/syscall/table.ts";
 import { copyBytes } from "../kernel/syscall/user-memory.ts";
 import type { GpioPort, I2cError, I2cMessage, I2cPort } from "./ports.ts";
 
@@ -38,12 +38,12 @@ function checkMessage(caller: Caller, message: I2cMessage): I2cMessage {
 
 export const i2cPort = {
   /** Checks that the bus exists and that the app may use it. */
-  open: syscall("i2c.open", (caller: Caller, bus: string): Effect.Effect<void> => {
+  open: namedSyscall("i2c.open", (caller: Caller, bus: string): Effect.Effect<void> => {
     portOf(caller, bus, I2C_BUS, "transfer");
     return Effect.void;
   }),
 
-  transfer: syscall(
+  transfer: namedSyscall(
     "i2c.transfer",
     (
       caller: Caller,
@@ -65,7 +65,7 @@ export const i2cPort = {
 
 export const ledPort = {
   /** Sets every line of the LED: those named go on, the others off. */
-  write: syscall(
+  write: namedSyscall(
     "led.set",
     (caller: Caller, led: string, lit: readonly string[]): Effect.Effect<void> => {
       const port = portOf(caller, led, LED, "write");
@@ -78,7 +78,7 @@ export const ledPort = {
   ),
 
   /** The lines that are on. */
-  read: syscall("led.get", (caller: Caller, led: string): Effect.Effect<string[]> => {
+  read: namedSyscall("led.get", (caller: Caller, led: string): Effect.Effect<string[]> => {
     const port = portOf(caller, led, LED, "read");
     return Effect.filter(port.lines, (line) => port.read(line));
   }),

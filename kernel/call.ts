@@ -13,6 +13,15 @@ export type Entry<Args extends unknown[], A, E> = (
   ...args: Args
 ) => Effect.Effect<A, E>;
 
+export interface Uplink {
+  /** Makes the call in the other kernel if its object is there. Otherwise gives nothing. */
+  forward(
+    name: string,
+    caller: Caller,
+    args: readonly unknown[],
+  ): Effect.Effect<unknown, unknown> | undefined;
+}
+
 /** A fiber that never blocks lets its siblings and the event loop in after this many calls. */
 const CALL_BUDGET = 128;
 
@@ -63,7 +72,8 @@ export class Call<Args extends unknown[], A, E> extends Effectable.Class<A, E> {
     const start = tracer === undefined ? 0 : kernel.clock.now();
     kernel.isInUserSyscall = caller.privilege !== "supervisor";
     try {
-      return this.#entry(caller, ...this.#args);
+      const forwarded = kernel.uplink?.forward(this.#name, caller, this.#args);
+      return (forwarded as Effect.Effect<A, E> | undefined) ?? this.#entry(caller, ...this.#args);
     } catch (error) {
       if (!(error instanceof Oops)) return Effect.die(error);
       caller.oops(atYieldSite(new Oops(`${this.#name}: ${error.message}`), caller));

@@ -16,7 +16,9 @@ const LONGEST_TIMEOUT_MILLIS = 2 ** 31 - 1;
 
 export class RealClock {
   readonly isVirtual = false;
-  readonly #origin: number = performance.now();
+  /** When it read zero, in milliseconds on the system's monotonic clock, which all processes share. */
+  readonly bootedAt: number;
+  readonly #origin: number;
   readonly #idleAtBoot: number = performance.nodeTiming.idleTime;
   readonly #neverSignalled: Int32Array = new Int32Array(new SharedArrayBuffer(4));
   #blocked = 0;
@@ -25,6 +27,13 @@ export class RealClock {
   #coarse: { readonly deadline: number; readonly timer: NodeJS.Timeout } | undefined;
   #fine: NodeJS.Immediate | undefined;
   #deadline = Infinity;
+
+  constructor(bootedAt?: number) {
+    const origin = performance.now();
+    const monotonic = Number(process.hrtime.bigint()) / 1e6;
+    this.bootedAt = bootedAt ?? monotonic;
+    this.#origin = origin - (monotonic - this.bootedAt);
+  }
 
   now(): number {
     return Math.floor((performance.now() - this.#origin) * 1000);

@@ -54,6 +54,8 @@ export class Domain {
   };
   /** Whether its promises may be waiting for its own `setTimeout`, which needs the clock to move. */
   mayAwaitClock: () => boolean = () => false;
+  /** A thread that runs for more microseconds without a kernel call faults the domain, once it has stopped. */
+  longestRun = Infinity;
   /** Its threads are ending because it is. */
   isEnding = false;
   isClosed = false;

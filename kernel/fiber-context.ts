@@ -115,13 +115,16 @@ export function withCaller<A, E>(
   return Effect.withFiber((fiber) => body(callerOf(fiber)));
 }
 
-/** Starts the thread's first fiber. Call it only while the thread is current. */
-export function forkInThread<A, E>(thread: Thread, effect: Effect.Effect<A, E>): Fiber<A, E> {
-  const context = thread.domain.context.pipe(
-    Context.add(EffectScheduler.Scheduler, new FiberScheduler(thread, thread)),
-    Context.add(EffectSupervisor.Supervisor, supervisorOf(thread)),
+/** Starts a fiber in a thread. Call it only while that thread is current. */
+export type Fork = <A, E>(effect: Effect.Effect<A, E>) => Fiber<A, E>;
+
+export function forkFor(thread: Thread): Fork {
+  return Effect.runForkWith(
+    thread.domain.context.pipe(
+      Context.add(EffectScheduler.Scheduler, new FiberScheduler(thread, thread)),
+      Context.add(EffectSupervisor.Supervisor, supervisorOf(thread)),
+    ),
   );
-  return Effect.runForkWith(context)(effect);
 }
 
 /** Starts a fiber that is never paused, and never resumed by the kernel once it has stopped. */

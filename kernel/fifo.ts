@@ -15,16 +15,25 @@ export const MOST_FIFO_ITEMS: number = 2 ** 20;
 
 const NOTHING = Exit.succeed(null);
 
+/** Between apps a reference means nothing, and a writer's pool ends with it. */
+export interface Sharing<T> {
+  copy(item: T): T;
+  /** Pays for every item, in place of its writer's pool. */
+  readonly pool: ResourcePool;
+}
+
 export class Fifo<T = unknown> implements Pollable {
   readonly watchers = new Watchers();
   readonly label: string;
+  readonly sharing: Sharing<T> | undefined;
   readonly #items = new Ring<T>();
   /** For each item, the pool that pays for it. */
   readonly #payers = new Ring<ResourcePool | undefined>();
   readonly #readers: WaitQueue<void, T | null>;
 
-  constructor(label: string) {
+  constructor(label: string, sharing?: Sharing<T>) {
     this.label = label;
+    this.sharing = sharing;
     this.#readers = new WaitQueue({
       purpose: `for an item from ${label}`,
       timedOut: () => NOTHING,
@@ -43,7 +52,9 @@ export class Fifo<T = unknown> implements Pollable {
   }
 
   peekAt(index: number): T | null {
-    return this.size === 0 ? null : this.#items.at(index);
+    if (this.size === 0) return null;
+    const item = this.#items.at(index);
+    return this.sharing === undefined ? item : this.sharing.copy(item);
   }
 
   put(item: T): void {

@@ -1,6 +1,7 @@
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
+import type { Uplink } from "./call.ts";
 import { RealClock, VirtualClock } from "./clock.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import { Domain } from "./domain.ts";
@@ -16,6 +17,8 @@ export interface KernelOptions {
   readonly virtualTime?: boolean | undefined;
   /** Seeds every domain's random numbers. In virtual time it defaults to 0. */
   readonly seed?: number | undefined;
+  /** Makes its real clock read the same as that of a kernel in another process. */
+  readonly bootedAt?: number | undefined;
 }
 
 export interface Account {
@@ -34,14 +37,16 @@ export class Kernel extends Dispatcher {
   tracer: Tracer | undefined;
   /** Whether a system call from a user thread is being served. */
   isInUserSyscall = false;
-  readonly #seed: number | undefined;
+  /** In an app's own process: the way to the objects of the runtime's kernel. */
+  uplink: Uplink | undefined;
+  readonly seed: number | undefined;
   /** How often each domain name has been seeded, so that a restart draws new numbers. */
   readonly #seedings = new Map<string, number>();
   readonly #root: Domain;
 
-  constructor({ virtualTime = false, seed }: KernelOptions = {}) {
-    super(virtualTime ? new VirtualClock() : new RealClock());
-    this.#seed = seed ?? (virtualTime ? 0 : undefined);
+  constructor({ virtualTime = false, seed, bootedAt }: KernelOptions = {}) {
+    super(virtualTime ? new VirtualClock() : new RealClock(bootedAt));
+    this.seed = seed ?? (virtualTime ? 0 : undefined);
     this.#root = new Domain(this, {
       name: "kernel",
       priority: META_PRIORITY,
@@ -85,9 +90,9 @@ export class Kernel extends Dispatcher {
   }
 
   nextSeed(domainName: string): string | undefined {
-    if (this.#seed === undefined) return undefined;
+    if (this.seed === undefined) return undefined;
     const count = this.#seedings.get(domainName) ?? 0;
     this.#seedings.set(domainName, count + 1);
-    return `${this.#seed}/${domainName}/${count}`;
+    return `${this.seed}/${domainName}/${count}`;
   }
 }

@@ -2,9 +2,11 @@
  * An app's end of a byte stream to a service. The service pushes from the interrupt context and
  * the app reads from a thread. Nothing is dropped: the service bounds it, by watching `backlog`.
  */
+
 import type * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Caller } from "./caller.ts";
+import type { Domain } from "./domain.ts";
 import { fail, type KernelError } from "./errors.ts";
 import { WaitQueue } from "./wait-queue.ts";
 
@@ -19,7 +21,7 @@ export interface ByteSink {
 
 /** A service that apps connect to. It is given the way to the app, and returns the way to itself. */
 export interface StreamService {
-  accept(app: ByteSink, appName: string): ByteSink;
+  accept(app: ByteSink, domain: Domain): ByteSink;
 }
 
 export type StreamError = KernelError<"EPIPE">;
@@ -32,7 +34,7 @@ export class Stream {
   #unread = 0;
   #isClosed = false;
 
-  constructor(label: string, service: StreamService, appName: string) {
+  constructor(label: string, service: StreamService, domain: Domain) {
     this.#label = label;
     this.#readers = new WaitQueue({
       purpose: `for data from ${label}`,
@@ -50,7 +52,7 @@ export class Stream {
       backlog: () => this.#unread,
       close: () => this.release(),
     };
-    this.#service = service.accept(app, appName);
+    this.#service = service.accept(app, domain);
   }
 
   write(bytes: Uint8Array): Effect.Effect<void, StreamError> {

@@ -10,7 +10,7 @@ import { Alarm } from "./alarms.ts";
 import { Caller, type Privilege } from "./caller.ts";
 import type { Domain } from "./domain.ts";
 import type { KernelError, Oops } from "./errors.ts";
-import { type AnyFiber, forkInThread, withCaller } from "./fiber-context.ts";
+import { type AnyFiber, forkFor, withCaller } from "./fiber-context.ts";
 import type { Contended } from "./priority.ts";
 import { type Listed, UNLISTED } from "./priority-list.ts";
 import { Ring } from "./ring.ts";
@@ -192,6 +192,11 @@ export class Thread extends Caller implements Listed<Thread> {
     this.busy += end - start;
     this.domain.account.busy += end - start;
     this.kernel.tracer?.ran(this, start, end);
+    if (end - start > this.domain.longestRun) {
+      this.domain.fault(
+        `watchdog: ${this.label} did not let the scheduler run for ${Math.round((end - start) / 1000)} ms`,
+      );
+    }
   }
 
   addWait(wait: Wait): void {
@@ -210,10 +215,18 @@ export class Thread extends Caller implements Listed<Thread> {
   }
 
   #enter(): void {
-    forkInThread(this, Effect.scoped(toEffect(this.#body))).addObserver((exit) => {
-      if (Exit.isFailure(exit) && !Cause.hasInterruptsOnly(exit.cause)) {
-        this.domain.fault(Cause.squash(exit.cause));
-      }
+    let reported: { readonly error: unknown } | undefined;
+    const report = (cause: Cause.Cause<unknown>): void => {
+      const error = Cause.squash(cause);
+      if (Cause.hasInterruptsOnly(cause) || (reported !== undefined && reported.error === error))
+        return;
+      reported = { error };
+      this.domain.fault(error);
+    };
+    // A failure is reported before the finalizers run, because they may never end.
+    const body = Effect.onError(toEffect(this.#body), (cause) => Effect.sync(() => report(cause)));
+    forkFor(this)(Effect.scoped(body)).addObserver((exit) => {
+      if (Exit.isFailure(exit)) report(exit.cause);
       this.abort();
     });
   }

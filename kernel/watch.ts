@@ -37,7 +37,10 @@ export class Watchers extends PriorityList<Entry> {
   /** One notification reaches one watcher, the most urgent. */
   notify(state: number): void {
     const entry = this.first;
-    if (entry === undefined) return;
+    if (entry !== undefined) this.tell(entry, state);
+  }
+
+  protected tell(entry: Entry, state: number): void {
     this.remove(entry);
     entry.state |= state;
     entry.onNotify();

@@ -27,6 +27,17 @@ const { metafile } = await build({
   minifySyntax: true,
   metafile: true,
 });
+// One CommonJS file is what Node starts fastest, and every start of an app pays for this one.
+await build({
+  ...BUNDLE_OPTIONS,
+  entryPoints: ["api/app-process.ts"],
+  outfile: "dist/app-process.cjs",
+  format: "cjs",
+  banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
+  define: { "import.meta.url": "moduleUrl" },
+  minifyWhitespace: true,
+  minifySyntax: true,
+});
 chmodSync("dist/cli.js", 0o755);
 writeNotices(metafile);
 

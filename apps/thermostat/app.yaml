@@ -3,3 +3,5 @@ description: One thread reads a Modulino Thermo, and another switches a heater, 
 icon: 🌡️
 brezza:
   uses: [qwiic, led1]
+  safe:
+    leds: { led1: off } # however the app ends, the heater does not stay on

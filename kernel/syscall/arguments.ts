@@ -6,6 +6,8 @@ import { type Body, flawOfBody } from "../routine.ts";
 import type { Thread } from "../thread.ts";
 
 export const MOST_UINT32 = 0xffffffff;
+/** The most that one call moves. */
+export const MOST_TRANSFER_BYTES: number = 2 * 1024 * 1024;
 
 export function checkInteger(name: string, value: unknown, least: number, most: number): number {
   if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) {
@@ -37,4 +39,15 @@ export function checkPriority(caller: Thread, priority: number): number {
   throw new Oops(
     `${caller.label} at priority ${caller.basePriority} may not start a more urgent thread; in app.yaml, under brezza:, write "priority: ${priority}"`,
   );
+}
+
+/** The value is a byte array that one call may move, of exactly `length` bytes if that is given. */
+export function checkBytes(name: string, value: unknown, length?: number): Uint8Array {
+  if (!(value instanceof Uint8Array))
+    throw new Oops(`${name} must be a Uint8Array, not ${inspect(value, { depth: 0 })}`);
+  if (length !== undefined && value.length !== length)
+    throw new Oops(`${name} must be ${length} bytes long, not ${value.length}`);
+  if (value.length > MOST_TRANSFER_BYTES)
+    throw new Oops(`${name} is larger than ${MOST_TRANSFER_BYTES} bytes`);
+  return value;
 }

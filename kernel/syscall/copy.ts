@@ -9,18 +9,32 @@ export const MOST_MESSAGE_DEPTH = 32;
 export const MOST_MESSAGE_BYTES: number = 1024 * 1024;
 export const VALUE_BYTES = 8;
 
+interface Budget {
+  readonly limit: number;
+  /** A handle means nothing in another app. */
+  readonly allowsHandles: boolean;
+  spent: number;
+}
+
 /** Copies plain data; handles stay as they are. Anything else is an oops. */
 export function copyValue<T>(message: T): T {
   if (typeof message === "number") return message;
-  return copy(message, 0, { bytes: MOST_MESSAGE_BYTES }) as T;
+  return copy(message, 0, { limit: MOST_MESSAGE_BYTES, allowsHandles: true, spent: 0 }) as T;
 }
 
-function spend(budget: { bytes: number }, bytes: number): void {
-  budget.bytes -= bytes;
-  if (budget.bytes < 0) throw new Oops(`the message is larger than ${MOST_MESSAGE_BYTES} bytes`);
+/** The same for a message to another app: no handles, and at most `limit` bytes. */
+export function copyShared<T>(message: T, limit: number): T {
+  return copy(message, 0, { limit, allowsHandles: false, spent: 0 }) as T;
 }
 
-function copy(value: unknown, depth: number, budget: { bytes: number }): unknown {
+function spend(budget: Budget, bytes: number): void {
+  budget.spent += bytes;
+  if (budget.spent > budget.limit)
+    throw new Oops(`the message is larger than ${budget.limit} bytes`);
+}
+
+function copy(value: unknown, depth: number, budget: Budget): unknown {
+  if (typeof value === "bigint") spend(budget, value.toString(16).length / 2);
   spend(budget, VALUE_BYTES + (typeof value === "string" ? value.length : 0));
   if (typeof value === "function" || typeof value === "symbol") throw notData(value);
   if (typeof value !== "object" || value === null) return value;
@@ -34,10 +48,16 @@ function copy(value: unknown, depth: number, budget: { bytes: number }): unknown
   if (Array.isArray(value)) return Array.from(value, child);
   if (Object.getPrototypeOf(value) === Object.prototype) {
     const fields: Record<string, unknown> = { ...value };
-    for (const key of Object.keys(fields)) fields[key] = child(fields[key]);
+    for (const key of Object.keys(fields)) {
+      spend(budget, key.length);
+      fields[key] = child(fields[key]);
+    }
     return fields;
   }
-  if (recordOf(value) !== undefined) return value;
+  if (recordOf(value) !== undefined) {
+    if (budget.allowsHandles) return value;
+    throw new Oops(`a handle cannot be sent to another app, and ${value} is one`);
+  }
   if (value instanceof Map) return new Map(child([...value]) as [unknown, unknown][]);
   if (value instanceof Set) return new Set(child([...value]) as unknown[]);
   if (value instanceof Date) return new Date(value.getTime());

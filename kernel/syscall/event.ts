@@ -7,7 +7,7 @@ import { type Timeout, toMicros } from "../timeout.ts";
 import { type Build, createObject, initObject, type ObjectOptions } from "./allocate.ts";
 import { checkInteger } from "./arguments.ts";
 import type { Handle, ObjectType } from "./objects.ts";
-import { checkObject } from "./permissions.ts";
+import { checkName, checkObject } from "./permissions.ts";
 import { immediate, syscall } from "./table.ts";
 
 export type EventHandle = Handle<"event">;
@@ -51,6 +51,15 @@ function waitFor(
 
 /** Events: 32 flags. A call that changes some gives those bits as they were before. */
 export const event = {
+  /** The shared one that an app declares under this name. */
+  open: syscall(
+    "event.open",
+    immediate(
+      (caller: Caller, name: string): EventHandle =>
+        checkName(caller, name, EVENT.kind).handle as EventHandle,
+    ),
+  ),
+
   create: syscall(
     "event.create",
     (caller: Caller, options?: ObjectOptions): Effect<EventHandle, KernelError<"ENOMEM">> =>

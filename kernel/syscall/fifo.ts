@@ -12,7 +12,7 @@ import {
   outOfMemory,
 } from "./allocate.ts";
 import type { Handle, ObjectType } from "./objects.ts";
-import { checkObject } from "./permissions.ts";
+import { checkName, checkObject } from "./permissions.ts";
 import { immediate, syscall } from "./table.ts";
 
 export type Fifo<T = unknown> = Handle<"fifo", T>;
@@ -31,6 +31,22 @@ function checkItem<T>(item: T): T {
   return item;
 }
 
+function allocPut<T>(
+  caller: Caller,
+  queue: Queue<T>,
+  item: T,
+): Exit.Exit<void, KernelError<"ENOMEM">> {
+  const { sharing, label } = queue;
+  if (sharing === undefined) {
+    return queue.allocPut(checkItem(item), caller.pool)
+      ? Exit.void
+      : outOfMemory(caller, `an item of ${label}`);
+  }
+  return queue.allocPut(sharing.copy(checkItem(item)), sharing.pool)
+    ? Exit.void
+    : fail("ENOMEM", `${label} holds its max_items`);
+}
+
 /** No pool bounds these, so as in Zephyr a user thread does not have them. */
 function putAll<T>(
   caller: Caller,
@@ -38,6 +54,8 @@ function putAll<T>(
   items: readonly T[],
 ): Exit.Exit<void, KernelError<"EINVAL">> {
   const queue = queueOf(caller, handle);
+  if (queue.sharing !== undefined)
+    throw new Oops(`${queue.label} is shared and has a limit; call fifo.allocPut`);
   if (caller.privilege === "user")
     throw new Oops("a user thread may not do this; call fifo.allocPut");
   if (items.length === 0) return fail("EINVAL", "the list is empty");
@@ -47,6 +65,15 @@ function putAll<T>(
 
 /** FIFOs: queues of references, where putting never blocks. */
 export const fifo = {
+  /** The shared one that an app declares under this name. */
+  open: syscall(
+    "fifo.open",
+    immediate(
+      <T>(caller: Caller, name: string): Fifo<T> =>
+        checkName(caller, name, FIFO.kind).handle as Fifo<T>,
+    ),
+  ),
+
   create: syscall(
     "fifo.create",
     <T>(caller: Caller, options?: ObjectOptions): Effect<Fifo<T>, KernelError<"ENOMEM">> =>
@@ -64,9 +91,7 @@ export const fifo = {
   allocPut: syscall(
     "fifo.allocPut",
     <T>(caller: Caller, handle: Fifo<T>, item: NoInfer<T>): Effect<void, KernelError<"ENOMEM">> =>
-      queueOf(caller, handle).allocPut(checkItem(item), caller.pool)
-        ? Exit.void
-        : outOfMemory(caller, `an item of ${handle}`),
+      allocPut(caller, queueOf(caller, handle), item),
   ),
 
   /** For interrupt and work handlers. A user thread calls `allocPut`. */

@@ -15,7 +15,7 @@ import {
 import { checkInteger, checkOptions, MOST_UINT32 } from "./arguments.ts";
 import { copyValue, VALUE_BYTES } from "./copy.ts";
 import type { Handle, ObjectType } from "./objects.ts";
-import { checkObject } from "./permissions.ts";
+import { checkName, checkObject } from "./permissions.ts";
 import { immediate, syscall } from "./table.ts";
 import { copyBytes } from "./user-memory.ts";
 
@@ -60,6 +60,15 @@ function sized(caller: Caller, size: MsgqSize): Build<MessageQueue, InitError> {
 
 /** Message queues: bounded, first in first out, and every message is a copy. */
 export const msgq = {
+  /** The shared one that an app declares under this name. */
+  open: syscall(
+    "msgq.open",
+    immediate(
+      <T>(caller: Caller, name: string): Msgq<T> =>
+        checkName(caller, name, MSGQ.kind).handle as Msgq<T>,
+    ),
+  ),
+
   create: syscall(
     "msgq.create",
     <T>(caller: Caller, options: MsgqSize & ObjectOptions): Effect<Msgq<T>, InitError> =>

@@ -12,11 +12,11 @@ import {
   type ObjectOptions,
   outOfMemory,
 } from "./allocate.ts";
-import { checkInteger, checkOptions, MOST_UINT32 } from "./arguments.ts";
+import { checkInteger, checkOptions, MOST_TRANSFER_BYTES, MOST_UINT32 } from "./arguments.ts";
 import type { Handle, ObjectType } from "./objects.ts";
-import { checkObject } from "./permissions.ts";
+import { checkName, checkObject } from "./permissions.ts";
 import { immediate, syscall } from "./table.ts";
-import { copyBytes, MOST_TRANSFER_BYTES } from "./user-memory.ts";
+import { copyBytes } from "./user-memory.ts";
 
 export type Pipe = Handle<"pipe">;
 
@@ -40,6 +40,14 @@ function sized(caller: Caller, options: PipeSize): Build<BytePipe, KernelError<"
  * it has blocked, it wakes only when all have moved or its time is up.
  */
 export const pipe = {
+  /** The shared one that an app declares under this name. */
+  open: syscall(
+    "pipe.open",
+    immediate(
+      (caller: Caller, name: string): Pipe => checkName(caller, name, PIPE.kind).handle as Pipe,
+    ),
+  ),
+
   create: syscall(
     "pipe.create",
     (caller: Caller, options: PipeSize & ObjectOptions): Effect<Pipe, KernelError<"ENOMEM">> =>

@@ -1,15 +1,18 @@
 import type { Effect } from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Caller } from "../caller.ts";
-import type { KernelError } from "../errors.ts";
+import { type KernelError, Oops } from "../errors.ts";
 import { Stream, type StreamError, type StreamService } from "../stream.ts";
 import { createObject } from "./allocate.ts";
 import type { Handle, ObjectType } from "./objects.ts";
 import { checkName, checkObject } from "./permissions.ts";
-import { syscall } from "./table.ts";
+import { namedSyscall, syscall } from "./table.ts";
 import { copyBytes } from "./user-memory.ts";
 
 export type StreamHandle = Handle<"stream">;
+
+/** Each can hold megabytes that its app has not read. */
+const MOST_STREAMS = 8;
 
 export const SERVICE: ObjectType<"service", StreamService> = { kind: "service" };
 const STREAM: ObjectType<"stream", Stream> = { kind: "stream" };
@@ -17,13 +20,16 @@ const STREAM: ObjectType<"stream", Stream> = { kind: "stream" };
 /** Byte streams to services. A service's client runs in the app, as a driver does, on these calls. */
 export const stream = {
   /** All threads of the app may use the connection, and it closes with the app. */
-  connect: syscall(
+  connect: namedSyscall(
     "stream.connect",
     (caller: Caller, name: string): Effect<StreamHandle, KernelError<"ENOMEM">> => {
       const service = checkName(caller, name, SERVICE.kind).value as StreamService;
+      const open = [...caller.domain.objects].filter(({ kind }) => kind === STREAM.kind);
+      if (open.length >= MOST_STREAMS)
+        throw new Oops(`an app may have ${MOST_STREAMS} connections`);
       return createObject(caller, STREAM, { name }, (record) => {
         record.isPublic = true;
-        return Exit.succeed(new Stream(name, service, caller.domain.name));
+        return Exit.succeed(new Stream(name, service, caller.domain));
       });
     },
   ),

@@ -19,6 +19,26 @@ export function syscall<Args extends unknown[], A, E>(
   return (...args) => new Call(name, entry, args);
 }
 
+const namedCalls = new Set<string>();
+
+/** A call whose first argument is the name of a device or a service, which only the runtime's kernel has. */
+export function namedSyscall<Args extends [string, ...unknown[]], A, E>(
+  name: string,
+  entry: Entry<Args, A, E>,
+): (...args: Args) => Effect<A, E> {
+  namedCalls.add(name);
+  return syscall(name, entry);
+}
+
+export function isNamedSyscall(name: string): boolean {
+  return namedCalls.has(name);
+}
+
+/** For calls that arrive by name, from another process. The entry checks the arguments as for any caller. */
+export function entryOf(name: string): Entry<unknown[], unknown, unknown> | undefined {
+  return table.get(name) as Entry<unknown[], unknown, unknown> | undefined;
+}
+
 /** Makes an entry of one that never blocks or fails, and so just returns its result. */
 export function immediate<Args extends unknown[], A>(
   entry: (caller: Caller, ...args: Args) => A,

@@ -2,16 +2,14 @@
  * Bounds-checked copies between a caller's buffers and the kernel's, for those who write system
  * calls. A buffer is good for its own length, and only if it is not one of the kernel's.
  */
-import { inspect } from "node:util";
+
 import type { Caller } from "../caller.ts";
 import { Oops } from "../errors.ts";
+import { checkBytes } from "./arguments.ts";
 
 /** As in Zephyr these results are positive, unlike every other error. */
 export const EFAULT = 14;
 export const EINVAL = 22;
-
-/** The most that one call moves. */
-export const MOST_TRANSFER_BYTES: number = 16 * 1024 * 1024;
 
 const kernelMemory = new WeakSet<ArrayBufferLike>();
 
@@ -98,14 +96,8 @@ export function copyBytes(
   source: unknown,
   length?: number,
 ): Uint8Array {
-  if (!(source instanceof Uint8Array))
-    throw new Oops(`${name} must be a Uint8Array, not ${inspect(source, { depth: 0 })}`);
-  if (length !== undefined && source.length !== length) {
-    throw new Oops(`${name} must be ${length} bytes long, not ${source.length}`);
-  }
-  if (source.length > MOST_TRANSFER_BYTES)
-    throw new Oops(`${name} is larger than ${MOST_TRANSFER_BYTES} bytes`);
-  const copy = new Uint8Array(source.length);
+  const { length: size } = checkBytes(name, source, length);
+  const copy = new Uint8Array(size);
   if (fromCopy(caller, copy, source, copy.length) !== 0)
     throw new Oops(`${name} is not the caller's memory (EFAULT)`);
   return copy;

@@ -19,7 +19,27 @@ export interface Sample {
   readonly threads: readonly ThreadTime[];
 }
 
+/** A process of an app. Linux knows its total, and it reports its threads itself. */
+export interface ProcessAccount {
+  threads: readonly {
+    readonly id: number;
+    readonly name: string;
+    readonly priority: number;
+    readonly busy: number;
+  }[];
+  /** Books its CPU time up to now. What it uses after the last update is not counted. */
+  update(): void;
+  close(): void;
+}
+
 export class CpuAccounts {
+  readonly #processes = new Map<
+    ProcessAccount,
+    { readonly app: string; readonly serial: number }
+  >();
+  #processesOpened = 0;
+  /** Of all processes that apps have had. */
+  #processBusy = 0;
   readonly #kernel: Kernel;
 
   constructor(kernel: Kernel) {
@@ -28,10 +48,15 @@ export class CpuAccounts {
 
   sample(): Sample {
     const { clock, accounts, domains } = this.#kernel;
+    for (const process of this.#processes.keys()) process.update();
     const time = clock.now();
-    const threads = [...domains].flatMap(({ name: app, threads }) =>
-      [...threads].map(({ id, name, priority, busy }) => ({
-        id: String(id),
+    const groups = [
+      ...[...domains].map(({ name, threads }) => ({ app: name, serial: 0, threads: [...threads] })),
+      ...[...this.#processes].map(([{ threads }, owner]) => ({ ...owner, threads })),
+    ];
+    const threads = groups.flatMap(({ app, serial, threads }) =>
+      threads.map(({ id, name, priority, busy }) => ({
+        id: `${serial}/${id}`,
         app,
         thread: name,
         priority,
@@ -39,7 +64,24 @@ export class CpuAccounts {
       })),
     );
     const apps = new Map([...accounts].map(([name, { busy }]) => [name, busy]));
-    return { time, busy: time - clock.asleep(), apps, threads };
+    return { time, busy: time - clock.asleep() + this.#processBusy, apps, threads };
+  }
+
+  /** `read` gives the process's CPU time so far, or 0 when it is gone. */
+  openProcess(app: string, read: () => number): ProcessAccount {
+    let booked = 0;
+    const process: ProcessAccount = {
+      threads: [],
+      update: () => {
+        const added = Math.max(0, read() - booked);
+        booked += added;
+        this.#processBusy += added;
+        this.#kernel.account(app).busy += added;
+      },
+      close: () => void this.#processes.delete(process),
+    };
+    this.#processes.set(process, { app, serial: ++this.#processesOpened });
+    return process;
   }
 
   /** Charges a service for the bytes that it handles in the interrupt context. */

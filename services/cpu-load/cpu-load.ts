@@ -11,7 +11,7 @@ import type { Routine } from "../../kernel/routine.ts";
 import { log } from "../../kernel/syscall/log.ts";
 import type { ObjectType } from "../../kernel/syscall/objects.ts";
 import { checkName } from "../../kernel/syscall/permissions.ts";
-import { immediate, syscall } from "../../kernel/syscall/table.ts";
+import { immediate, namedSyscall } from "../../kernel/syscall/table.ts";
 import { type DelayableWork, work } from "../../kernel/syscall/work.ts";
 import type { Timeout } from "../../kernel/timeout.ts";
 import type { CpuAccounts, Sample } from "./accounts.ts";
@@ -30,7 +30,7 @@ export const METER: ObjectType<"meter", CpuAccounts> = { kind: "meter" };
 
 type NotInitialised = KernelError<"ENODEV">;
 
-const sample = syscall(
+const sample = namedSyscall(
   "cpuLoad.sample",
   immediate(
     (caller: Caller, name: string): Sample =>

@@ -60,27 +60,47 @@ function quantity(
   pattern: RegExp,
   parse: (text: string) => number | undefined,
   message: string,
+  least: string,
 ): Field<number> {
   return v.pipe(
     v.string(message),
     v.regex(pattern, message),
     v.transform((written) => parse(written) ?? 0),
-    v.check((value) => value > 0, "must be more than zero"),
+    v.check((value) => value >= (parse(least) ?? 0), `must be at least ${least}`),
   );
 }
 
 /** In milliseconds. */
-export const duration: Field<number> = quantity(
-  DURATION,
-  parseDuration,
-  "must be a time with its unit, such as 500ms, 2s or 1.5m",
-);
+export function duration(least: string): Field<number> {
+  return quantity(
+    DURATION,
+    parseDuration,
+    "must be a time with its unit, such as 500ms, 2s or 1.5m",
+    least,
+  );
+}
+
 /** In bytes. */
-export const size: Field<number> = quantity(
-  SIZE,
-  parseSize,
-  "must be a size with its unit, such as 64kB or 128MB",
-);
+export function size(least: string): Field<number> {
+  return quantity(SIZE, parseSize, "must be a size with its unit, such as 64kB or 128MB", least);
+}
+
+/** Picks a schema by the value, so that an error is about the form that was meant. `all` are the forms, for editors. */
+export function byValue<Output>(
+  pick: (input: unknown) => Field<Output>,
+  all: readonly Field<unknown>[],
+): Field<Output> {
+  return v.lazy((input) => (input === undefined ? (v.union(all) as Field<Output>) : pick(input)));
+}
+
+/** A limit, or `off` for none, which is `Infinity`. */
+export function orOff(limit: Field<number>): Field<number> {
+  const off = v.pipe(
+    v.literal("off"),
+    v.transform(() => Infinity),
+  );
+  return byValue((input) => (input === "off" ? off : limit), [limit, off]);
+}
 
 export function choice<const Option extends string>(...options: Option[]): Field<Option> {
   return v.picklist(options, `must be one of ${options.join(", ")}`);

@@ -1,9 +1,8 @@
 /** app.yaml: Arduino's fields as App Lab reads them, and the `brezza` key. */
+
 import * as v from "valibot";
-import { HIGHEST_PRIORITY, LOWEST_PRIORITY } from "../../kernel/priority-list.ts";
 import {
-  choice,
-  closedMap,
+  byValue,
   type Field,
   integer,
   list,
@@ -12,21 +11,13 @@ import {
   text,
   withDefault,
 } from "../files/fields.ts";
+import { type AppSettings, settingsSchema } from "./settings.ts";
 
 export interface Brick {
   readonly id: string;
   readonly model: string;
   readonly variables: Readonly<Record<string, string>>;
   readonly devices: readonly string[];
-}
-
-export type RestartPolicy = "never" | "on-failure" | "always";
-
-/** What stands under `brezza:`, with its defaults filled in. */
-export interface AppSettings {
-  readonly uses: readonly string[];
-  readonly priority: number;
-  readonly restart: RestartPolicy;
 }
 
 export interface Manifest {
@@ -74,33 +65,14 @@ export function brickKey(entry: unknown): string | undefined {
   return "id" in entry && typeof entry.id !== "object" ? undefined : Object.keys(entry)[0];
 }
 
-const brick: Field<Brick> = v.lazy((entry) => {
-  // Without an entry, it is the JSON Schema that is being written.
-  if (entry === undefined) return v.union([bareBrick, brickWithId, mapOf(details)]) as Field<Brick>;
-  const key = brickKey(entry);
-  if (key !== undefined) return keyedBrick(key);
-  return typeof entry === "object" && entry !== null && "id" in entry ? brickWithId : bareBrick;
-});
-
-const settings = {
-  uses: withDefault(
-    list(text),
-    ["bridge"],
-    "The devices, services and shared objects that the app may touch.",
-  ),
-  priority: withDefault(
-    integer(HIGHEST_PRIORITY, LOWEST_PRIORITY),
-    5,
-    "Zephyr's scale: lower is more urgent, negative is cooperative.",
-  ),
-  restart: withDefault(
-    choice("never", "on-failure", "always"),
-    "on-failure",
-    "When to start the app again.",
-  ),
-};
-
-export const SETTING_NAMES: readonly string[] = Object.keys(settings);
+const brick = byValue(
+  (entry): Field<Brick> => {
+    const key = brickKey(entry);
+    if (key !== undefined) return keyedBrick(key);
+    return typeof entry === "object" && entry !== null && "id" in entry ? brickWithId : bareBrick;
+  },
+  [bareBrick, brickWithId, mapOf(details)],
+);
 
 export const manifestSchema: Field<Manifest> = openMap({
   name: withDefault(text, "", "The name that people see."),
@@ -112,9 +84,5 @@ export const manifestSchema: Field<Manifest> = openMap({
   ),
   ports: withDefault(list(integer(0, 65535)), [], "The network ports that the app listens on."),
   bricks: withDefault(list(brick), [], "The bricks that the app uses."),
-  brezza: withDefault(
-    closedMap(settings),
-    {},
-    "How brezza runs the app. App Lab ignores this key.",
-  ),
+  brezza: withDefault(settingsSchema, {}, "How brezza runs the app. App Lab ignores this key."),
 });

@@ -1,7 +1,8 @@
 /** Things in an app.yaml that App Lab accepts without a word, though they cannot be what was meant. */
 import { isCloseTo } from "../files/nearest.ts";
 import type { YamlFile } from "../files/yaml-file.ts";
-import { brickKey, SETTING_NAMES } from "./schema.ts";
+import { brickKey } from "./schema.ts";
+import { SETTING_NAMES } from "./settings.ts";
 
 function topLevelWarning(key: string): string | undefined {
   if (key === "required_devices")

@@ -7,6 +7,8 @@ export interface PeerOptions {
   readonly mostResponseBytes?: number;
   /** While this much is on its way to it, it gets no new calls. */
   readonly mostBacklog?: number;
+  /** Throws a `Refusal` if the peer may not call, or provide, this method. */
+  readonly authorise?: ((use: "call" | "provide", method: string) => void) | undefined;
 }
 
 /** A call that a peer has been given and has not answered. */
@@ -23,6 +25,7 @@ export class Peer {
   /** By the id under which it got them. */
   readonly owed = new Map<number, Forwarded>();
   readonly mostBacklog: number;
+  readonly authorise: PeerOptions["authorise"];
   mostCallBytes: number;
   mostResponseBytes: number;
   isOpen = true;
@@ -33,6 +36,7 @@ export class Peer {
 
   constructor(sink: ByteSink, options: PeerOptions) {
     this.#sink = sink;
+    this.authorise = options.authorise;
     this.mostCallBytes = options.mostCallBytes ?? MOST_MESSAGE_BYTES;
     this.mostResponseBytes = options.mostResponseBytes ?? MOST_MESSAGE_BYTES;
     this.mostBacklog = options.mostBacklog ?? 4 * MOST_MESSAGE_BYTES;

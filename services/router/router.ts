@@ -53,6 +53,7 @@ export class Router {
   }
 
   register(peer: Peer, name: string): void {
+    peer.authorise?.("provide", name);
     if (this.#owners.has(name) || this.#methods.has(name)) {
       throw new Refusal(RpcCode.routeExists, `route already exists: ${name}`);
     }
@@ -104,6 +105,9 @@ export class Router {
 
   #forward(caller: Peer, call: Request | Notification): void {
     const { method, tail } = call;
+    // Python's client sends this when a call times out. No MCU may ever see it.
+    if (method === "$/cancelRequest" && call.type === "notification") return;
+    caller.authorise?.("call", method);
     const owner = this.#owners.get(method);
     if (owner === undefined)
       throw new Refusal(RpcCode.methodNotAvailable, `method ${method} not available`);

@@ -9,8 +9,8 @@ import * as Context from "effect/Context";
 import * as Random from "effect/Random";
 import type { Clock } from "../../kernel/clock.ts";
 import type { Domain, LogLevel } from "../../kernel/domain.ts";
+import { LineSplitter } from "../logs/lines.ts";
 import { appTimers } from "./app-timers.ts";
-import { LineSplitter } from "./lines.ts";
 
 /** Thrown by an app's `process.exit`, which must end the app and not the runtime. */
 export class ExitRequest extends Error {
@@ -82,7 +82,10 @@ function seededMath(domain: Domain): Math {
   return Object.create(Math, { random: { value: () => random.nextDoubleUnsafe() } });
 }
 
-export function appGlobals(domain: Domain): Record<string, unknown> {
+export function appGlobals(
+  domain: Domain,
+  env: NodeJS.ProcessEnv = process.env,
+): Record<string, unknown> {
   const { clock } = domain.kernel;
   const stdout = outputStream(domain, "info");
   const stderr = outputStream(domain, "error");
@@ -93,7 +96,7 @@ export function appGlobals(domain: Domain): Record<string, unknown> {
   };
   return {
     console: appConsole(domain, stdout, stderr),
-    process: overlay(process, { stdout, stderr, exit }),
+    process: overlay(process, { stdout, stderr, exit, env }),
     Math: seededMath(domain),
     ...(clock.isVirtual && virtualClocks(clock)),
     ...appTimers(domain),

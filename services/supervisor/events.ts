@@ -6,8 +6,10 @@ export interface AppStatus {
   /** The name of the app's folder. */
   readonly app: string;
   readonly state: AppState;
-  /** What went wrong, for `restarting` after a fault and for `failed`. */
+  /** What went wrong: for `restarting` after a fault, for `failed`, and for `stopped` if it had to be killed. */
   readonly reason?: string;
+  /** Of its process, while it has one of its own. */
+  readonly pid?: number;
 }
 
 export interface StateEvent extends AppStatus {

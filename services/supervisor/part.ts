@@ -1,20 +1,26 @@
 import type { Effect } from "effect/Effect";
 import type { Scope } from "effect/Scope";
-import type { LogLevel } from "../../kernel/domain.ts";
+import type { LogSink } from "../logs/throttle.ts";
 
-/** One run of an app, as its parts see it. Each of these may be called from the interrupt context. */
-export interface Attempt {
-  log(level: LogLevel, message: string): void;
+/** One run of an app, as one of its parts sees it. Each of these may be called from the interrupt context. */
+export interface Attempt extends LogSink {
+  /** How long a part may take to stop by itself. */
+  readonly graceMillis: number;
   fault(reason: string): void;
+  /** A fault that no restart can mend. */
+  giveUp(reason: string): void;
   /** The part has ended by itself, and well. */
   finish(): void;
+  /** The part has had to be killed. `what` says what did not happen in the grace period. */
+  overstayed(what: string): void;
+  /** The part runs in this process. */
+  setPid(pid: number): void;
 }
 
-/** A program that belongs to an app. An app's parts start in order, and stop in reverse. */
+/** Something that belongs to a run of an app. Parts start in order, and stop in reverse. */
 export interface Part {
+  /** The app ends when all its programs have finished. */
+  readonly isProgram?: boolean;
   /** Returns when the next part may start. Closing the scope stops it, and takes a bounded time. */
   start(attempt: Attempt): Effect<void, never, Scope>;
 }
-
-/** How long a part may take to stop by itself, as in App Lab. */
-export const GRACE_MILLIS = 5000;

@@ -21,6 +21,10 @@ export interface ScriptPlan {
   readonly source: ScriptSource;
   /** What the script gets when it imports "brezza". */
   readonly api: object;
+  /** What it finds in `process.env`, if that is not this process's own. */
+  readonly environment?: NodeJS.ProcessEnv | undefined;
+  /** In milliseconds. */
+  readonly watchdog?: number;
 }
 
 /** Starts a main thread that evaluates the script, and runs what `run` makes of its default export. */
@@ -32,7 +36,7 @@ export function startScript(
   const { kernel, name, priority, uses, usesAt, api } = plan;
   const script = new AppScript(plan.source);
   let isOver = false;
-  const opened = openDomain(kernel, {
+  const opened = openDomain(kernel, attempt, {
     name,
     priority,
     uses,
@@ -49,12 +53,13 @@ export function startScript(
     },
   });
   return Effect.map(opened, (domain) => {
+    if (!kernel.clock.isVirtual) domain.longestRun = (plan.watchdog ?? Infinity) * 1000;
     watchForStrays(domain, script);
     domain.onClose(() => {
       isOver = true;
     });
     const evaluated = Effect.suspend(() => {
-      const evaluation = script.evaluate(api, appGlobals(domain));
+      const evaluation = script.evaluate(api, appGlobals(domain, plan.environment));
       return evaluation instanceof Promise
         ? Effect.promise(() => evaluation)
         : Effect.succeed(evaluation);
@@ -93,13 +98,15 @@ function runMain(
   });
 }
 
-/** The app ends when its main thread does. */
-export function threadPart(plan: ScriptPlan): Part {
+/** The program ends when its main thread does. `onLoaded` is called between its module and its main. */
+export function threadPart(plan: ScriptPlan, onLoaded: () => void = () => {}): Part {
+  const run = (main: unknown, domain: Domain): Effect.Effect<unknown, unknown, Scope> => {
+    onLoaded();
+    return runMain(main, domain, plan.source.entry);
+  };
   return {
+    isProgram: true,
     start: (attempt) =>
-      Effect.map(
-        startScript(plan, attempt, (main, domain) => runMain(main, domain, plan.source.entry)),
-        (thread) => thread.onDeath(attempt.finish),
-      ),
+      Effect.map(startScript(plan, attempt, run), (thread) => thread.onDeath(attempt.finish)),
   };
 }

@@ -6,7 +6,7 @@ import { inspect } from "node:util";
 import type { Domain, LogLevel } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { AppScript } from "../bundler/script.ts";
-import { LineSplitter } from "./lines.ts";
+import { LineSplitter } from "../logs/lines.ts";
 
 const running = new Map<Domain, AppScript>();
 

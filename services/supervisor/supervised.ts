@@ -1,18 +1,19 @@
-/** The life of one app or service: a thread that starts its parts, watches them, and starts them again. */
+/** The life of one app or service: a thread that runs it, and runs it again as its policy says. */
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Scope } from "effect/Scope";
 import { Completion } from "../../kernel/completion.ts";
 import type { Domain, LogLevel } from "../../kernel/domain.ts";
 import { Thread } from "../../kernel/thread.ts";
-import type { RestartPolicy } from "../manifest/schema.ts";
+import { LINES_PER_SECOND, LogThrottle } from "../logs/throttle.ts";
 import type { AppState, AppStatus } from "./events.ts";
-import type { Attempt, Part } from "./part.ts";
-import { RestartCounter } from "./restart-policy.ts";
+import type { Part } from "./part.ts";
+import { RestartCounter, type RestartSettings } from "./restart-policy.ts";
+import { type Ending, Run } from "./run.ts";
 
 export interface Plan {
   readonly name: string;
-  readonly restart: RestartPolicy;
+  readonly settings: RestartSettings & { readonly grace: number };
   readonly parts: readonly Part[];
 }
 
@@ -21,24 +22,33 @@ export interface Reporter {
   state(status: AppStatus): void;
 }
 
-/** Why a run ended. A reason makes it a fault. */
-interface Ending {
-  readonly isRequested: boolean;
-  readonly reason?: string | undefined;
-}
+/** A reason is an app's own text, so it has a bound too. */
+const MOST_REASON_LENGTH = 2048;
 
 export class Supervised {
-  readonly plan: Plan;
   readonly reporter: Reporter;
+  plan: Plan;
   status: AppStatus;
   readonly #thread: Thread;
-  #ending = new Completion<Ending>("for the app to end");
+  readonly #throttle: LogThrottle;
+  readonly #restarts = new RestartCounter();
+  #run: Run | undefined;
   #request: Ending | undefined;
+  #changed = new Completion("for a change of state");
+  #backOff: Completion | undefined;
 
   constructor(domain: Domain, plan: Plan, reporter: Reporter) {
     this.plan = plan;
     this.reporter = reporter;
     this.status = { app: plan.name, state: "starting" };
+    this.#throttle = new LogThrottle(domain.kernel, {
+      log: reporter.log,
+      dropped: (count) =>
+        reporter.log(
+          "warn",
+          `${count} log lines were dropped: the limit is ${LINES_PER_SECOND} a second`,
+        ),
+    });
     this.#thread = new Thread(domain, this.#live(), {
       name: plan.name,
       priority: domain.priority,
@@ -57,39 +67,58 @@ export class Supervised {
     return this.#thread.ended;
   }
 
+  /** Blocks until its state changes. */
+  get changed(): Effect.Effect<void> {
+    return this.#changed.wait();
+  }
+
   /** Asks it to end for good: as `failed` if there is a reason. Does not wait. */
   requestStop(reason?: string): void {
-    this.#request ??= { isRequested: true, reason };
-    this.#ending.complete(Exit.succeed(this.#request));
+    this.#request ??= { cause: "requested", reason };
+    this.#interrupt(this.#request);
+  }
+
+  /** Has it start again at once, by another plan. Does not wait. */
+  replace(plan: Plan): void {
+    this.plan = plan;
+    this.#restarts.reset();
+    this.#interrupt({ cause: "replaced" });
+  }
+
+  #interrupt(ending: Ending): void {
+    this.#run?.end(ending);
+    this.#backOff?.complete(Exit.void);
   }
 
   #enter(state: AppState, reason?: string): void {
-    this.status = { app: this.plan.name, state, ...(reason !== undefined && { reason }) };
+    const pid = this.#run?.pid;
+    this.#throttle.flush();
+    this.status = {
+      app: this.plan.name,
+      state,
+      ...(reason !== undefined && { reason: reason.slice(0, MOST_REASON_LENGTH) }),
+      ...(pid !== undefined && { pid }),
+    };
     this.reporter.state(this.status);
+    this.#changed.complete(Exit.void);
+    this.#changed = new Completion("for a change of state");
   }
 
   #live(): Effect.Effect<void> {
     return Effect.gen({ self: this }, function* () {
-      const { clock } = this.#thread.kernel;
-      const restarts = new RestartCounter(this.plan.restart);
       while (this.#request === undefined) {
-        this.#enter("starting");
-        const startedAt = clock.now();
-        const { reason, delay } = yield* Effect.scoped(
-          Effect.map(this.#attempt(), ({ isRequested, reason }) => {
-            const ranMillis = (clock.now() - startedAt) / 1000;
-            const delay = isRequested
-              ? undefined
-              : restarts.delayAfter(ranMillis, reason !== undefined);
-            // Said before the parts are stopped, which may take their whole grace period.
-            if (isRequested) this.#enter("stopping");
-            else if (delay !== undefined) this.#enter("restarting", reason);
-            return { reason, delay };
-          }),
-        );
-        if (delay === undefined)
-          return this.#enter(reason === undefined ? "stopped" : "failed", reason);
-        yield* this.#backOff(delay);
+        const { plan } = this;
+        const run = new Run(plan.parts, plan.settings.grace, this.#throttle);
+        const { reason, delay } = yield* Effect.scoped(this.#runOnce(run));
+        this.#run = undefined;
+        if (delay !== undefined || (this.plan !== plan && this.#request === undefined)) {
+          if (run.overstay !== undefined) this.reporter.log("warn", run.overstay);
+          if (this.plan === plan) yield* this.#wait(delay ?? 0);
+        } else {
+          return reason === undefined
+            ? this.#enter("stopped", run.overstay)
+            : this.#enter("failed", reason);
+        }
       }
       const { reason } = this.#request;
       this.#enter("stopping");
@@ -97,33 +126,36 @@ export class Supervised {
     });
   }
 
-  #backOff(millis: number): Effect.Effect<unknown> {
-    if (this.#request !== undefined || millis === 0) return Effect.void;
-    this.#ending = new Completion("for the time to start again");
-    return this.#ending.waitFor(millis * 1000, Effect.succeed({ isRequested: false }));
+  /** Says what comes next before the parts are stopped, which may take their whole grace period. */
+  #runOnce(
+    run: Run,
+  ): Effect.Effect<{ reason: string | undefined; delay: number | undefined }, never, Scope> {
+    const { clock } = this.#thread.kernel;
+    const startedAt = clock.now();
+    this.#run = run;
+    this.#enter("starting");
+    return Effect.map(
+      run.live(() => this.#enter("running")),
+      ({ cause, reason }) => {
+        let delay: number | undefined;
+        if (cause === "replaced") delay = 0;
+        else if (cause === "finished" || cause === "fault") {
+          delay = this.#restarts.delayAfter(
+            this.plan.settings,
+            (clock.now() - startedAt) / 1000,
+            cause === "fault",
+          );
+        }
+        if (cause === "requested") this.#enter("stopping");
+        else if (delay !== undefined) this.#enter("restarting", reason);
+        return { reason, delay };
+      },
+    );
   }
 
-  /** Starts the parts, and blocks until there is a cause to stop them. */
-  #attempt(): Effect.Effect<Ending, never, Scope> {
-    const ending = new Completion<Ending>("for the app to end");
-    this.#ending = ending;
-    let lastReason: string | undefined;
-    const attempt: Attempt = {
-      log: this.reporter.log,
-      finish: () => ending.complete(Exit.succeed({ isRequested: false })),
-      fault: (reason) => {
-        // A fault in a finalizer changes nothing any more, but must not go unseen.
-        if (ending.isDone && reason !== lastReason) this.reporter.log("error", reason);
-        lastReason = reason;
-        ending.complete(Exit.succeed({ isRequested: false, reason }));
-      },
-    };
-    const running = Effect.forEach(this.plan.parts, (part) => part.start(attempt), {
-      discard: true,
-    }).pipe(
-      Effect.map(() => this.#enter("running")),
-      Effect.andThen(Effect.never),
-    );
-    return Effect.raceFirst(ending.wait(), running);
+  #wait(millis: number): Effect.Effect<void> {
+    if (this.#request !== undefined || millis === 0) return Effect.void;
+    this.#backOff = new Completion("for the time to start again");
+    return this.#backOff.waitFor(Math.ceil(millis * 1000), Effect.void);
   }
 }

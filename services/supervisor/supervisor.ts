@@ -4,8 +4,16 @@ import { Domain, type LogLevel } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { META_PRIORITY } from "../../kernel/priority-list.ts";
 import { type AppStatus, RUNTIME_NAME, type RuntimeEvent } from "./events.ts";
-import type { Part } from "./part.ts";
+import type { Attempt, Part } from "./part.ts";
 import { type Plan, type Reporter, Supervised } from "./supervised.ts";
+
+/** A service is never given up on: the apps have nothing without it. */
+const SERVICE_SETTINGS: Plan["settings"] = {
+  restart: "always",
+  restart_limit: Infinity,
+  restart_delay: 100,
+  grace: 5000,
+};
 
 export class Supervisor {
   readonly #domain: Domain;
@@ -48,11 +56,21 @@ export class Supervisor {
       if (reason !== undefined) log("error", `${state}: ${reason}`);
     };
     this.#services.push(
-      new Supervised(this.#domain, { name, restart: "always", parts: [part] }, { log, state }),
+      new Supervised(
+        this.#domain,
+        { name, settings: SERVICE_SETTINGS, parts: [part] },
+        { log, state },
+      ),
     );
   }
 
+  /** An app of this name that has not ended is restarted by the new plan, and keeps its place in the order. */
   startApp(plan: Plan): void {
+    const active = this.#apps.get(plan.name);
+    if (active?.isOver === false) {
+      active.replace(plan);
+      return;
+    }
     this.#forget(plan.name);
     const reporter: Reporter = {
       log: (level, message) => this.log(plan.name, level, message),
@@ -66,6 +84,27 @@ export class Supervisor {
     this.#forget(app);
     this.#refused.set(app, status);
     this.#report(status);
+  }
+
+  /** A part that starts when each of these apps is running, or has done its work and stopped. */
+  waitingFor(names: readonly string[]): Part {
+    const start = (attempt: Attempt): Effect.Effect<void> =>
+      Effect.suspend(() => {
+        const failed = this.statuses.find(
+          ({ app, state }) => names.includes(app) && state === "failed",
+        );
+        if (failed !== undefined) {
+          attempt.giveUp(`it is to start after ${failed.app}, which has failed`);
+          return Effect.never;
+        }
+        const pending = this.activeApps.find(
+          ({ status }) => names.includes(status.app) && status.state !== "running",
+        );
+        return pending === undefined
+          ? Effect.void
+          : Effect.andThen(pending.changed, start(attempt));
+      });
+    return { start };
   }
 
   /** Blocks until every app has ended, also those that are started meanwhile. */

@@ -8,6 +8,9 @@ import type { Wait } from "../../kernel/wait-queue.ts";
 /** Takes one event, as JSON. */
 export type TraceSink = (event: string) => void;
 
+/** Process and thread ids have 32 bits. */
+const TRACKS_PER_SHARE = 2 ** 20;
+
 export class EventTracer implements Tracer {
   readonly #kernel: Kernel;
   readonly #sink: TraceSink;
@@ -18,12 +21,14 @@ export class EventTracer implements Tracer {
   /** The arrow that ends where each woken thread next runs. */
   readonly #arrows = new WeakMap<Thread, number>();
   #lastId: number;
+  #lastTrack: number;
 
-  /** Ids count from `firstId`, so that the traces of several kernels can share a file. */
-  constructor(kernel: Kernel, sink: TraceSink, firstId = 1) {
+  /** Each kernel that writes to one file has a `share` of its own, which keeps their ids apart. */
+  constructor(kernel: Kernel, sink: TraceSink, share = 0) {
     this.#kernel = kernel;
     this.#sink = sink;
-    this.#lastId = firstId - 1;
+    this.#lastId = share * 2 ** 32;
+    this.#lastTrack = (share * TRACKS_PER_SHARE) % 2 ** 31;
   }
 
   ran(thread: Thread, start: number, end: number): void {
@@ -86,8 +91,8 @@ export class EventTracer implements Tracer {
   #openTrack(caller: Caller): string {
     const app = caller.domain.name;
     const isNewApp = !this.#processIds.has(app);
-    if (isNewApp) this.#processIds.set(app, ++this.#lastId);
-    const track = `"pid":${this.#processIds.get(app)},"tid":${++this.#lastId}`;
+    if (isNewApp) this.#processIds.set(app, ++this.#lastTrack);
+    const track = `"pid":${this.#processIds.get(app)},"tid":${++this.#lastTrack}`;
     const label = (what: string, name: string): void =>
       this.#sink(`{"ph":"M","name":"${what}",${track},"args":{"name":${JSON.stringify(name)}}}`);
     if (isNewApp) label("process_name", app);

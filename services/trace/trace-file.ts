@@ -13,6 +13,7 @@ export class TraceFile {
   readonly #warn: (message: string) => void;
   #batch = `[{"ph":"M","name":"brezza_trace","pid":0,"args":{"version":${FORMAT_VERSION}}}`;
   #written = 0;
+  #shares = 0;
   #hasStopped = false;
 
   /** Throws an `InputError` if the file cannot be made. */
@@ -29,6 +30,11 @@ export class TraceFile {
         `cannot write the trace: ${systemCause(error)}; choose another path`,
       );
     }
+  }
+
+  /** A number for another kernel that is to write to this file. */
+  nextShare(): number {
+    return ++this.#shares;
   }
 
   add(event: string): void {

@@ -9,7 +9,7 @@ async function measure(body: string) {
     ${body}
     const { user, system } = process.cpuUsage(before);
     yield* log(JSON.stringify([(yield* cpuLoad.get()) / 1000, (user + system) / 10 / (performance.now() - start)]));`;
-  const settings = { uses: ["cpu-load"] };
+  const settings = { uses: ["cpu-load"], isolation: "thread" };
   const events = await runApps({ app: { settings, main } }, undefined, { virtualTime: false });
   return JSON.parse(events.logs("app")[0]);
 }

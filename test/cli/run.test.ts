@@ -1,5 +1,6 @@
-import { cpSync } from "node:fs";
+import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import t from "tap";
 import { appFiles } from "../support/apps.ts";
 import { cli, eventsOf, startCli } from "../support/cli.ts";
@@ -122,3 +123,27 @@ t.test(
     t.same([events.logs("a"), events.reason("a")], [["raw"], "bare"]);
   },
 );
+
+t.test("a reader that does not read stalls no app, and is told what it missed", async (t) => {
+  const main = `for (let n = 0; n < 9000; n++) yield* log("x".repeat(250)); writeFileSync(process.env.APP_HOME + "/done", "");`;
+  const spec = {
+    before: `import { writeFileSync } from "node:fs";`,
+    settings: { isolation: "thread" },
+    main,
+  };
+  const names = ["a", "b", "c"];
+  const cwd = folderWith(appFiles(Object.fromEntries(names.map((name) => [name, spec]))));
+  const run = startCli(["run", ".", "--format", "json"], { cwd });
+  run.child.stdout.pause();
+  while (!names.every((name) => existsSync(join(cwd, name, "done")))) await delay(20);
+  run.child.stdout.resume();
+  const events = eventsOf((await run.done).stdout);
+  const [, dropped] = /^(\d+) lines were dropped: this output is read too slowly/.exec(
+    events.logs("brezza")[0],
+  );
+  t.equal(events.logs().length - 1 + Number(dropped), 27_000);
+  t.same(
+    names.map((name) => events.states(name).at(-1)),
+    ["stopped", "stopped", "stopped"],
+  );
+});

@@ -80,7 +80,16 @@ kernelTest(
       [thread, yield* start(1, sleep(FOREVER))],
       [object, yield* sem.create()],
     ]);
-    const withoutObject = ["create", "alloc", "list", "validate", "current", "yield", "isPreempt"];
+    const withoutObject = [
+      "create",
+      "open",
+      "alloc",
+      "list",
+      "validate",
+      "current",
+      "yield",
+      "isPreempt",
+    ];
     const secondArguments = { allocInit: { maxMsgs: 1, size: 1 }, putSlist: [1] };
     for (const [calls, handle] of handles) {
       for (const [name, call] of Object.entries(calls)) {

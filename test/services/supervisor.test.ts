@@ -89,7 +89,7 @@ t.test("touching what was not declared is a fault that gives the line to add", a
   t.match(events.reason("bus"), /I2C bus "qwiic".*"uses: \[bridge, qwiic\]"/);
   t.match(events.reason("rpc"), /service "bridge".*"uses: \[bridge\]"/);
   t.match(events.reason("typo"), /no LED is named 'led9'.*led1, led2/);
-  t.match(events.reason("listed"), /app.yaml:2: board sim has no "qwic"; did you mean "qwiic"/);
+  t.match(events.reason("listed"), /app.yaml:2: board sim has no "qwic".*did you mean "qwiic"/);
   t.same(events.logs(), []);
 });
 
@@ -139,7 +139,7 @@ t.test("a finalizer that hangs is killed after the grace period", async (t) => {
     100,
   );
   t.match(events.changes("a").at(-1), { state: "stopped", t: 5100 });
-  t.match(events.logs(), [/did not end within 5 s/]);
+  t.match(events.reason("a"), /finalizers did not end within the grace period of 5 s/);
 });
 
 t.test("when nothing can wake a thread, the run says who waits on what", async (t) => {
@@ -259,3 +259,10 @@ t.test(
     );
   },
 );
+
+t.test("an app that throws is faulted even if its finalizer then hangs", async (t) => {
+  const events = await runApps({
+    a: { settings: never, main: `yield* onExit(sleep(FOREVER)); throw new Error("first");` },
+  });
+  t.match(events.changes("a").at(-1), { state: "failed", reason: /first$/, t: 5000 });
+});

@@ -1,3 +1,4 @@
+import { EventEmitter, once } from "node:events";
 import * as api from "brezza";
 import { type BootOptions, boot, type RuntimeEvent } from "brezza/runtime";
 import { type Files, folderWith } from "./files.ts";
@@ -40,6 +41,7 @@ export function appFiles(apps: Record<string, AppSpec | string>): Files {
 
 export class Events {
   readonly all: RuntimeEvent[] = [];
+  readonly #emitter = new EventEmitter().setMaxListeners(0);
 
   lines(app?: string) {
     return this.all
@@ -59,6 +61,20 @@ export class Events {
     return this.changes(app).map(({ state }) => state);
   }
 
+  /** Resolves when the condition holds, which is tested after every event. */
+  async until(condition: () => unknown) {
+    while (!condition()) await once(this.#emitter, "event");
+  }
+
+  add(event: RuntimeEvent) {
+    this.all.push(event);
+    this.#emitter.emit("event");
+  }
+
+  pid(app: string) {
+    return this.changes(app).findLast(({ pid }) => pid !== undefined)?.pid;
+  }
+
   reason(app: string) {
     return this.changes(app).find(({ reason }) => reason !== undefined)?.reason;
   }
@@ -70,7 +86,7 @@ export async function bootApps(apps: Record<string, AppSpec | string>, options: 
   const runtime = await boot({
     virtualTime: true,
     ...options,
-    onEvent: (event) => events.all.push(event),
+    onEvent: (event) => events.add(event),
   });
   await runtime.start(folder).catch(async (error) => {
     await runtime.shutdown();
@@ -89,4 +105,15 @@ export async function runApps(
   await runtime.run(duration);
   await runtime.shutdown();
   return events;
+}
+
+export const REAL_TIME = { virtualTime: false };
+
+/** The same apps, each with these settings added to its own. */
+export function withSettings(apps: Record<string, AppSpec | string>, settings: object) {
+  const specs = Object.entries(apps).map(([name, app]) => {
+    const spec = typeof app === "string" ? { main: app } : app;
+    return [name, { ...spec, settings: { ...settings, ...spec.settings } }];
+  });
+  return Object.fromEntries(specs) as Record<string, AppSpec>;
 }

@@ -1,5 +1,5 @@
 import type { Climate, Msgq, Routine } from "brezza";
-import { app, hs300x, led, log, msgq, onExit, sleep, thread, twi, uptime } from "brezza";
+import { app, hs300x, led, log, msgq, sleep, thread, twi, uptime } from "brezza";
 
 const TARGET_CELSIUS = 21;
 /** The heater switches this far from the target, so that noise cannot make it chatter. */
@@ -17,7 +17,6 @@ function* sample(readings: Msgq<Climate>): Routine {
 }
 
 function* control(readings: Msgq<Climate>): Routine {
-  yield* onExit(led.set("led1", "off"));
   for (let heating = false; ; ) {
     const { temperature, humidity } = yield* msgq.get(readings);
     if (Math.abs(temperature - TARGET_CELSIUS) > HYSTERESIS_CELSIUS) {

@@ -1,0 +1,28 @@
+import { homedir, networkInterfaces } from "node:os";
+import { join } from "node:path";
+import type { Board } from "../boards/board.ts";
+import type { App } from "../services/manifest/app-folder.ts";
+
+function hostAddress(): string | undefined {
+  try {
+    const addresses = Object.values(networkInterfaces()).flatMap((list) => list ?? []);
+    return addresses.find(({ family, internal }) => family === "IPv4" && !internal)?.address;
+  } catch {
+    // A service that may not use netlink cannot ask.
+    return undefined;
+  }
+}
+
+/** The runtime's own variables, then the bricks', then those that App Lab sets. Later ones win. */
+export function environmentOf(app: App, board: Board): NodeJS.ProcessEnv {
+  return {
+    MODELS_PATH: join(homedir(), ".arduino-bricks", "models"),
+    HOST_IP: hostAddress(),
+    ...process.env,
+    ...Object.fromEntries(
+      app.manifest.bricks.flatMap(({ variables }) => Object.entries(variables)),
+    ),
+    APP_HOME: app.path,
+    BOARD_NAME: board.appLabName,
+  };
+}

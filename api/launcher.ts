@@ -1,0 +1,166 @@
+/** Takes apps from their folders to the supervisor: the first time, and again when their files change. */
+import { basename } from "node:path";
+import * as Effect from "effect/Effect";
+import { stopEsbuild } from "../services/bundler/esbuild.ts";
+import { InputError } from "../services/files/input-error.ts";
+import { type App, loadApp } from "../services/manifest/app-folder.ts";
+import { SharedObjects } from "../services/supervisor/shared-objects.ts";
+import { startOrder } from "../services/supervisor/start-order.ts";
+import { AppWatcher } from "../services/supervisor/watcher.ts";
+import { type Prepared, planApp } from "./plan-app.ts";
+import { selectApps } from "./select-apps.ts";
+import type { System } from "./system.ts";
+
+/** Runs a step in the kernel, unless the runtime is shutting down. */
+export type InKernel = (step: () => Effect.Effect<void>) => Promise<void>;
+
+async function orInputError<Result>(
+  action: () => Result | Promise<Result>,
+): Promise<Result | InputError> {
+  try {
+    return await action();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}
+
+export class Launcher {
+  readonly #system: System;
+  readonly #inKernel: InKernel;
+  readonly #shared: SharedObjects;
+  /** By name: the version of each app that was started last. */
+  readonly #launched = new Map<
+    string,
+    { readonly app: App; readonly signature: string; readonly at: number }
+  >();
+  readonly #watchers = new Map<string, AppWatcher>();
+  /** By name: what is wrong with an app's files now, so that it is said once. */
+  readonly #complaints = new Map<string, string>();
+  #isClosed = false;
+
+  constructor(system: System, inKernel: InKernel) {
+    this.#system = system;
+    this.#inKernel = inKernel;
+    this.#shared = new SharedObjects(system.kernel);
+  }
+
+  async start(folders: readonly string[]): Promise<void> {
+    const { supervisor, options } = this.#system;
+    const { apps, broken } = selectApps(
+      folders,
+      supervisor.activeApps.map(({ plan }) => plan.name),
+    );
+    if (apps.length === 0 && broken.length > 0 && !options.watch)
+      throw InputError.of(broken.map(({ error }) => error));
+    for (const { path } of [...apps, ...broken]) this.#adopt(path);
+
+    const { ordered, stuck } = this.#order(
+      apps,
+      broken.map(({ name }) => name),
+    );
+    // All objects exist before any app's `uses` is looked up.
+    const declared = await Promise.all(
+      ordered.map((app) => orInputError(() => this.#shared.declare(app))),
+    );
+    const plans = await Promise.all(
+      ordered.map(
+        (app, index) =>
+          stuck.get(app) ?? declared[index] ?? orInputError(() => planApp(this.#system, app)),
+      ),
+    );
+    if (!options.watch) await stopEsbuild();
+
+    await this.#inKernel(() => {
+      for (const { name, error } of broken) this.#refuse(name, error);
+      for (const [index, app] of ordered.entries()) {
+        const plan = plans[index] as Prepared | InputError | string;
+        if (typeof plan === "string" || plan instanceof InputError)
+          this.#refuse(app.folder, typeof plan === "string" ? plan : plan.message);
+        else this.#launch(app, plan);
+      }
+      return Effect.void;
+    });
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const watcher of this.#watchers.values()) watcher.close();
+  }
+
+  #adopt(path: string): void {
+    const { options, logFiles, supervisor } = this.#system;
+    const name = basename(path);
+    logFiles?.keep(name, path);
+    if (!options.watch || this.#isClosed) return;
+    this.#watchers.get(name)?.close();
+    this.#watchers.set(
+      name,
+      new AppWatcher(
+        path,
+        () => this.#reload(path),
+        (message) => supervisor.log(name, "warn", message),
+      ),
+    );
+  }
+
+  /** Orders these apps, and looks for cycles among them and those launched before. */
+  #order(apps: readonly App[], brokenNames: readonly string[]): ReturnType<typeof startOrder> {
+    const names = new Set(apps.map(({ folder }) => folder));
+    const earlier = [...this.#launched.values()]
+      .map(({ app }) => app)
+      .filter(({ folder }) => !names.has(folder));
+    const refused = this.#system.supervisor.statuses.map(({ app }) => app);
+    const { ordered, stuck } = startOrder([...apps, ...earlier], [...brokenNames, ...refused]);
+    return { ordered: ordered.filter((app) => apps.includes(app)), stuck };
+  }
+
+  #launch(app: App, { parts, notes, inputs, signature }: Prepared): void {
+    const { supervisor } = this.#system;
+    const name = app.folder;
+    this.#launched.set(name, { app, signature, at: Date.now() });
+    this.#complaints.delete(name);
+    this.#watchers.get(name)?.follow(inputs);
+    for (const note of notes) supervisor.log(name, "warn", note);
+    supervisor.startApp({ name, parts, settings: app.manifest.brezza });
+  }
+
+  #refuse(name: string, reason: string): void {
+    this.#complaints.set(name, reason);
+    this.#system.supervisor.refuseApp(name, reason);
+  }
+
+  /** Restarts the app if it is now another, and sound. Otherwise what runs goes on. */
+  async #reload(path: string): Promise<void> {
+    const { supervisor } = this.#system;
+    const name = basename(path);
+    const last = this.#launched.get(name);
+    const result = await orInputError(async () => {
+      const app = loadApp(path);
+      const cause = this.#order([app], []).stuck.get(app);
+      if (cause !== undefined) throw InputError.of([cause]);
+      this.#shared.declare(app);
+      return { app, plan: await planApp(this.#system, app, last?.at) };
+    });
+
+    await this.#inKernel(() => {
+      const isActive = supervisor.activeApps.some(({ plan }) => plan.name === name);
+      if (result instanceof InputError) {
+        const isNews = this.#complaints.get(name) !== result.message;
+        if (isNews)
+          supervisor.log(
+            name,
+            "error",
+            `${result.message}${isActive ? " (the version before keeps running)" : ""}`,
+          );
+        this.#complaints.set(name, result.message);
+      } else if (result.plan.signature !== last?.signature) {
+        supervisor.log(name, "info", "its files have changed");
+        this.#launch(result.app, result.plan);
+      } else if (this.#complaints.delete(name)) {
+        supervisor.log(name, "info", "its files are again those of the version that was started");
+      }
+      return Effect.void;
+    });
+  }
+}

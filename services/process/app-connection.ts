@@ -1,0 +1,81 @@
+/** The runtime's end of an app process's channel. What is wrong on it ends that app, and nothing else. */
+import type { Socket } from "node:net";
+import type { Domain } from "../../kernel/domain.ts";
+import { messageOf } from "../files/input-error.ts";
+import { CallServer } from "./call-server.ts";
+import { encodeFrame, FrameReader, ProtocolError } from "./frames.ts";
+import { readPaced } from "./process-group.ts";
+import { type AppMessage, type Launch, MOST_APP_MESSAGE_BYTES, type Reply } from "./protocol.ts";
+import { validateMessage } from "./validation.ts";
+
+/** What the app says that is not part of a call. */
+export type Notice = Exclude<AppMessage, { type: "call" | "collect" | "cancel" }>;
+
+export interface Listener {
+  /** May throw a `ProtocolError`. */
+  onNotice(notice: Notice): void;
+  onBreach(reason: string): void;
+}
+
+/** More rings than it has pending calls can pile up only if the app never listens. */
+const MOST_UNHEARD_BYTES = 1024 * 1024;
+
+export class AppConnection {
+  readonly #channel: Socket;
+  readonly #listener: Listener;
+  readonly #calls: CallServer;
+  #isOpen = true;
+
+  constructor(
+    domain: Domain,
+    channel: Socket,
+    doorbell: Socket,
+    launch: Launch,
+    listener: Listener,
+  ) {
+    this.#channel = channel;
+    this.#listener = listener;
+    this.#calls = new CallServer(domain, (id) => {
+      if (doorbell.writableLength > MOST_UNHEARD_BYTES)
+        this.#breach("calls whose results it never listens for");
+      else doorbell.write(encodeFrame(id));
+    });
+    const reader = new FrameReader(MOST_APP_MESSAGE_BYTES);
+    readPaced(channel, (chunk) => {
+      try {
+        if (this.#isOpen)
+          reader.push(chunk, (message, bytes) => this.#receive(validateMessage(message), bytes));
+      } catch (error) {
+        this.#breach(messageOf(error));
+      }
+    });
+    readPaced(doorbell, () => this.#breach("bytes on a descriptor that it may only read"));
+    channel.write(encodeFrame(launch));
+  }
+
+  close(): void {
+    this.#isOpen = false;
+    this.#calls.close();
+  }
+
+  #receive(message: AppMessage, bytes: number): void {
+    if (!this.#isOpen) return;
+    if (message.type === "call") this.#reply(() => this.#calls.call(message, bytes));
+    else if (message.type === "collect") this.#reply(() => this.#calls.collect(message.id));
+    else if (message.type === "cancel") this.#calls.cancel(message.id);
+    else this.#listener.onNotice(message as Notice);
+  }
+
+  #reply(serve: () => Reply): void {
+    // The app blocks for each reply, so the last has gone before it asks again.
+    if (this.#channel.writableLength > MOST_APP_MESSAGE_BYTES)
+      throw new ProtocolError("calls whose replies it never reads");
+    this.#channel.write(encodeFrame(serve()));
+  }
+
+  #breach(what: string): void {
+    if (!this.#isOpen) return;
+    this.#isOpen = false;
+    this.#listener.onBreach(`it broke the protocol of its channel to the runtime: it sent ${what}`);
+  }
+}

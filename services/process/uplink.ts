@@ -1,0 +1,154 @@
+/** In an app's process: sends the calls on devices, services and shared objects to the runtime's kernel. */
+import * as Duration from "effect/Duration";
+import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
+import type { Uplink } from "../../kernel/call.ts";
+import type { Caller } from "../../kernel/caller.ts";
+import { Oops } from "../../kernel/errors.ts";
+import { MOST_TRANSFER_BYTES } from "../../kernel/syscall/arguments.ts";
+import { copyShared } from "../../kernel/syscall/copy.ts";
+import { ObjectRecord, recordOf } from "../../kernel/syscall/objects.ts";
+import { checkAccess } from "../../kernel/syscall/permissions.ts";
+import { isNamedSyscall } from "../../kernel/syscall/table.ts";
+import { Thread } from "../../kernel/thread.ts";
+import { WaitQueue } from "../../kernel/wait-queue.ts";
+import type { AppChannel } from "./app-channel.ts";
+import type { Reply, Target } from "./protocol.ts";
+import { type RemoteObject, remotePollable, WATCH_CALL } from "./remote-poll.ts";
+import { fromWireError } from "./wire-errors.ts";
+
+type Outcome = Effect.Effect<unknown, unknown>;
+
+const POLLABLE = ["msgq", "fifo", "pipe"];
+/** The largest transfer, and what is counted around it. */
+const MOST_ARGUMENT_BYTES = MOST_TRANSFER_BYTES + 1024;
+
+/** Refuses here what the channel would change silently, such as an instance of a class. */
+function toWire(argument: unknown): unknown {
+  return Duration.isDuration(argument)
+    ? Duration.toMillis(argument)
+    : copyShared(argument, MOST_ARGUMENT_BYTES);
+}
+
+/** A received byte array is a view into its frame, which the app must not see through `.buffer`. */
+function fromWire(value: unknown): unknown {
+  return copyShared(value, Infinity);
+}
+
+export class ChannelUplink implements Uplink {
+  readonly #channel: AppChannel;
+  readonly #targets = new WeakMap<ObjectRecord, Target>();
+  /** What to do when the doorbell rings for each pending call. */
+  readonly #pending = new Map<number, () => void>();
+  #lastId = 0;
+  /** Called before each call that is sent. */
+  beforeCall: (name: string) => void = () => {};
+
+  constructor(channel: AppChannel) {
+    this.#channel = channel;
+    channel.listen((id) => this.#pending.get(id)?.());
+  }
+
+  /** The local stand-in for a named object of the runtime. */
+  standIn(name: string, kind: string): ObjectRecord {
+    const record = new ObjectRecord(kind, name, undefined);
+    record.initialise(
+      POLLABLE.includes(kind) ? remotePollable(record.label, this.#remoteObject(name)) : {},
+    );
+    this.#targets.set(record, name);
+    return record;
+  }
+
+  forward(name: string, caller: Caller, [first, ...rest]: readonly unknown[]): Outcome | undefined {
+    const record = recordOf(first);
+    let target =
+      record && name.startsWith(`${record.kind}.`) ? this.#targets.get(record) : undefined;
+    if (target !== undefined) checkAccess(caller, first);
+    else if (isNamedSyscall(name)) target = String(first).slice(0, 256);
+    else return undefined;
+
+    this.beforeCall(name);
+    const id = ++this.#lastId;
+    const priority = caller instanceof Thread ? caller.priority : null;
+    const reply = this.#channel.request({
+      type: "call",
+      id,
+      name,
+      target,
+      args: rest.slice(0, 8).map(toWire),
+      priority,
+    });
+    return reply.type === "pending"
+      ? this.#await(caller, id, `in ${name} on ${record?.label ?? target}`)
+      : this.#outcome(caller, reply);
+  }
+
+  #await(caller: Caller, id: number, purpose: string): Outcome {
+    // The result is collected by the fiber itself, so one that is interrupted first has taken nothing.
+    const collected = Effect.suspend(() => {
+      this.#pending.delete(id);
+      return this.#outcome(caller, this.#channel.request({ type: "collect", id }));
+    });
+    const queue = new WaitQueue<void, unknown, unknown>({
+      purpose,
+      timedOut: () => collected,
+      abandoned: () => this.#cancel(id),
+    });
+    this.#pending.set(id, () => queue.completeAll(collected));
+    return queue.wait(caller, Infinity, undefined);
+  }
+
+  #cancel(id: number): void {
+    if (this.#pending.delete(id)) this.#channel.send({ type: "cancel", id });
+  }
+
+  #outcome(caller: Caller, reply: Reply): Outcome {
+    switch (reply.type) {
+      case "value":
+        return Exit.succeed(fromWire(reply.value));
+      case "error":
+        return Exit.fail(fromWireError(reply.error));
+      case "handle": {
+        const record = new ObjectRecord(reply.kind, reply.name, caller.domain);
+        record.initialise({});
+        record.isPublic = true;
+        this.#targets.set(record, reply.target);
+        return Exit.succeed(record.handle);
+      }
+      default:
+        throw new Oops(
+          reply.type === "oops" ? reply.message : "the runtime has no result for this call",
+        );
+    }
+  }
+
+  #remoteObject(target: Target): RemoteObject {
+    const stateOf = (reply: Reply): number => (reply.type === "value" ? Number(reply.value) : 0);
+    const ask = (id: number, priority: number | null): Reply =>
+      this.#channel.request({
+        type: "call",
+        id,
+        name: WATCH_CALL,
+        target,
+        args: [priority !== null],
+        priority,
+      });
+    return {
+      state: () => stateOf(ask(++this.#lastId, null)),
+      watch: (priority, onReady) => {
+        const id = ++this.#lastId;
+        const reply = ask(id, priority);
+        this.#pending.set(id, () => {
+          this.#pending.delete(id);
+          onReady(
+            stateOf(
+              reply.type === "pending" ? this.#channel.request({ type: "collect", id }) : reply,
+            ),
+          );
+        });
+        if (reply.type !== "pending") queueMicrotask(() => this.#pending.get(id)?.());
+        return () => this.#cancel(id);
+      },
+    };
+  }
+}

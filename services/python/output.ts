@@ -1,0 +1,45 @@
+/** Reads what a Python app prints: the levels of Arduino's logger, and the cause in a traceback. */
+import type { LogLevel } from "../../kernel/domain.ts";
+
+const LOGGER_LINE =
+  /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[.,]\d+ (DEBUG|INFO|WARNING|ERROR|CRITICAL) - (?:\[[^\]]*\] )?(.*)$/;
+const LEVELS: Readonly<Record<string, LogLevel>> = {
+  DEBUG: "debug",
+  INFO: "info",
+  WARNING: "warn",
+};
+const FRAME = /^ {2}File "(.*)", line (\d+)/;
+
+export class PythonOutput {
+  /** The last traceback's exception, after its innermost place in the app's own files. */
+  lastError: string | undefined;
+  readonly #home: string;
+  #place: string | undefined;
+  #isInTraceback = false;
+
+  /** `home` is the app's folder as the app sees it. */
+  constructor(home: string) {
+    this.#home = `${home}/`;
+  }
+
+  read(stream: "stdout" | "stderr", line: string): [LogLevel, string] {
+    const [, level, message] = LOGGER_LINE.exec(line) ?? [];
+    if (level !== undefined) return [LEVELS[level] ?? "error", message ?? ""];
+    if (stream === "stdout") return ["info", line];
+    this.#followTraceback(line);
+    return ["error", line];
+  }
+
+  #followTraceback(line: string): void {
+    const [, file, number] = FRAME.exec(line) ?? [];
+    if (file !== undefined) {
+      this.#isInTraceback = true;
+      const own = file.startsWith(this.#home) ? file.slice(this.#home.length) : undefined;
+      if (own !== undefined && !own.startsWith(".cache/")) this.#place = `${own}:${number}`;
+    } else if (this.#isInTraceback && /^\S/.test(line)) {
+      this.lastError = this.#place === undefined ? line : `${this.#place}: ${line}`;
+      this.#isInTraceback = false;
+      this.#place = undefined;
+    }
+  }
+}

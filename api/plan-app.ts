@@ -9,7 +9,6 @@ import {
   SKETCH_STAND_IN,
   TYPESCRIPT_ENTRY,
 } from "../services/manifest/app-folder.ts";
-import { processPart } from "../services/process/process-part.ts";
 import type { Part } from "../services/supervisor/part.ts";
 import { safeStatePart } from "../services/supervisor/safe-state.ts";
 import { threadPart } from "../services/supervisor/script-part.ts";
@@ -78,10 +77,13 @@ async function planTypeScript(
   const common = { kernel, name: app.folder, priority, uses, environment, watchdog };
   // Virtual time is one kernel's, so it runs all apps in one process.
   const isOwnProcess = isolation === "process" && !kernel.clock.isVirtual;
-  const program = await fromScript(app, TYPESCRIPT_ENTRY, (source) =>
-    isOwnProcess
-      ? processPart({ ...common, source, memory, accounts, trace })
-      : threadPart({ ...common, source, api }),
+  const { processPart } = isOwnProcess ? await import("../services/process/process-part.ts") : {};
+  const program = await fromScript(
+    app,
+    TYPESCRIPT_ENTRY,
+    (source) =>
+      processPart?.({ ...common, source, memory, accounts, trace }) ??
+      threadPart({ ...common, source, api }),
   );
   // A Python app's bricks are in Arduino's library.
   const missing = app.has(PYTHON_ENTRY) ? [] : app.manifest.bricks;

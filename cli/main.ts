@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /** The `brezza` command. Each command's code is loaded only when it is the one that runs. */
 import { CommanderError } from "commander";
 import { InputError } from "../services/files/input-error.ts";
@@ -11,11 +10,11 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  if (error instanceof InputError) process.stderr.write(`brezza: ${printable(error.message)}\n`);
-  else if (!(error instanceof CommanderError)) throw error;
-  const wasHelp = error instanceof CommanderError && error.exitCode === 0;
-  process.exitCode = wasHelp ? ExitStatus.done : ExitStatus.badInput;
-}
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    if (error instanceof InputError) process.stderr.write(`brezza: ${printable(error.message)}\n`);
+    else if (!(error instanceof CommanderError)) throw error;
+    const wasHelp = error instanceof CommanderError && error.exitCode === 0;
+    process.exitCode = wasHelp ? ExitStatus.done : ExitStatus.badInput;
+  });

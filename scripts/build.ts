@@ -1,5 +1,7 @@
 /** Builds dist/: the bundles, the notices of the libraries in them, and with --types the declarations. */
+
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, type Metafile } from "esbuild";
@@ -17,29 +19,48 @@ function writeNotices({ inputs }: Metafile): void {
   writeFileSync("dist/THIRD_PARTY_NOTICES.txt", notices.join("\n"));
 }
 
+const SMALL = { ...BUNDLE_OPTIONS, minifyWhitespace: true, minifySyntax: true };
+
+/** One file, behind a launcher: that is what Node starts fastest. */
+async function buildExecutable(name: string, entry: string): Promise<Metafile> {
+  const outfile = `dist/bundles/${name}.js`;
+  const { metafile } = await build({
+    ...SMALL,
+    entryPoints: [entry],
+    outfile,
+    format: "cjs",
+    banner: {
+      js: '(require, filename) => { const moduleUrl = require("node:url").pathToFileURL(filename).href;',
+    },
+    footer: { js: "}" },
+    define: { "import.meta.url": "moduleUrl" },
+    metafile: true,
+  });
+  const hash = createHash("sha256").update(readFileSync(outfile)).digest("hex");
+  await build({
+    ...SMALL,
+    entryPoints: ["scripts/launcher.ts"],
+    outfile: `dist/${name}.cjs`,
+    format: "cjs",
+    banner: { js: "#!/usr/bin/env node" },
+    define: { BUNDLE: JSON.stringify(`${name}.js`), BUNDLE_HASH: JSON.stringify(hash) },
+  });
+  chmodSync(`dist/${name}.cjs`, 0o755);
+  return metafile;
+}
+
 rmSync("dist", { recursive: true, force: true });
-const { metafile } = await build({
-  ...BUNDLE_OPTIONS,
-  entryPoints: { index: "api/index.ts", runtime: "api/runtime.ts", cli: "cli/main.ts" },
-  outdir: "dist",
-  splitting: true,
-  minifyWhitespace: true,
-  minifySyntax: true,
-  metafile: true,
-});
-// One CommonJS file is what Node starts fastest, and every start of an app pays for this one.
-await build({
-  ...BUNDLE_OPTIONS,
-  entryPoints: ["api/app-process.ts"],
-  outfile: "dist/app-process.cjs",
-  format: "cjs",
-  banner: { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
-  define: { "import.meta.url": "moduleUrl" },
-  minifyWhitespace: true,
-  minifySyntax: true,
-});
-chmodSync("dist/cli.js", 0o755);
-writeNotices(metafile);
+const [everything] = await Promise.all([
+  buildExecutable("cli", "cli/main.ts"),
+  buildExecutable("app-process", "api/app-process.ts"),
+  build({
+    ...SMALL,
+    entryPoints: ["api/index.ts", "api/runtime.ts"],
+    outdir: "dist",
+    splitting: true,
+  }),
+]);
+writeNotices(everything);
 
 if (process.argv.includes("--types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {

@@ -39,7 +39,7 @@ export class AppChannel {
   listen(onDone: (id: number) => void): void {
     const reader = new FrameReader(Infinity);
     new Socket({ fd: DOORBELL_FD, writable: false })
-      .on("data", (chunk) => reader.push(chunk, (id) => onDone(id as number)))
+      .on("data", (chunk) => reader.push(chunk, (ring) => onDone((ring as { id: number }).id)))
       .on("error", () => exit(1))
       .on("close", () => exit(1));
   }

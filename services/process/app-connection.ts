@@ -25,6 +25,7 @@ export class AppConnection {
   readonly #listener: Listener;
   readonly #calls: CallServer;
   #isOpen = true;
+  #isLastReplyUnread = false;
 
   constructor(
     domain: Domain,
@@ -38,7 +39,7 @@ export class AppConnection {
     this.#calls = new CallServer(domain, (id) => {
       if (doorbell.writableLength > MOST_UNHEARD_BYTES)
         this.#breach("calls whose results it never listens for");
-      else doorbell.write(encodeFrame(id));
+      else doorbell.write(encodeFrame({ id }));
     });
     const reader = new FrameReader(MOST_APP_MESSAGE_BYTES);
     readPaced(channel, (chunk) => {
@@ -49,13 +50,17 @@ export class AppConnection {
         this.#breach(messageOf(error));
       }
     });
+    // Linux reports either of these when the app dies with its last reply unread.
+    channel.on("error", ({ code }: NodeJS.ErrnoException) => {
+      this.#isLastReplyUnread ||= code === "ECONNRESET" || code === "EPIPE";
+    });
     readPaced(doorbell, () => this.#breach("bytes on a descriptor that it may only read"));
     channel.write(encodeFrame(launch));
   }
 
   close(): void {
     this.#isOpen = false;
-    this.#calls.close();
+    this.#calls.close(this.#isLastReplyUnread);
   }
 
   #receive(message: AppMessage, bytes: number): void {

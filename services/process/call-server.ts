@@ -12,7 +12,6 @@ import { type AnyFiber, type Fork, forkFor } from "../../kernel/fiber-context.ts
 import { runInInterrupt } from "../../kernel/interrupt.ts";
 import { PipeError } from "../../kernel/pipe.ts";
 import { type ObjectRecord, recordOf } from "../../kernel/syscall/objects.ts";
-import { checkAccess } from "../../kernel/syscall/permissions.ts";
 import { entryOf, isNamedSyscall } from "../../kernel/syscall/table.ts";
 import { Thread } from "../../kernel/thread.ts";
 import { ProtocolError } from "./frames.ts";
@@ -21,41 +20,47 @@ import { WATCH_CALL } from "./remote-poll.ts";
 import { toWireError } from "./wire-errors.ts";
 
 /** What one app can make the runtime keep for it. */
-export const MOST_PENDING_CALLS = 1024;
+const MOST_PENDING_CALLS = 1024;
 const MOST_PENDING_BYTES = 32 * 1024 * 1024;
 
-interface PendingCall {
+type Outcome = Exit.Exit<unknown, unknown>;
+
+interface Call {
   readonly message: CallMessage;
+  /** Its object, unless it names a device or a service. */
   readonly record: ObjectRecord | undefined;
+}
+
+interface PendingCall extends Call {
   readonly thread: Thread;
   readonly fiber: AnyFiber;
   readonly bytes: number;
 }
 
-interface Source {
-  giveBack(taken: unknown): void;
+interface StandIn {
+  readonly thread: Thread;
+  readonly fork: Fork;
 }
 
-const NOTHING = Symbol("nothing");
-
-/** What a finished `get` has taken from its object. */
-function takenBy({ message, fiber }: PendingCall): unknown {
-  const exit = fiber.pollUnsafe();
-  if (exit === undefined || !/^(msgq|fifo|pipe)\.get$/.test(message.name)) return NOTHING;
-  if (Exit.isSuccess(exit))
-    return exit.value === null && message.name === "fifo.get" ? NOTHING : exit.value;
-  const error = Cause.squash(exit.cause);
-  return error instanceof PipeError ? error.moved : NOTHING;
+/** Puts what a `get` has taken back at the front of its object. */
+function undo({ message: { name }, record }: Call, outcome: Outcome): void {
+  if (!/^(msgq|fifo|pipe)\.get$/.test(name)) return;
+  const source = record?.value as { giveBack(taken: unknown): void };
+  if (Exit.isFailure(outcome)) {
+    const error = Cause.squash(outcome.cause);
+    if (error instanceof PipeError) source.giveBack(error.moved);
+  } else if (outcome.value !== null || name !== "fifo.get") source.giveBack(outcome.value);
 }
 
 export class CallServer {
   readonly #domain: Domain;
   readonly #ring: (id: number) => void;
-  readonly #standIns = new Map<number, { readonly thread: Thread; readonly fork: Fork }>();
+  readonly #standIns = new Map<number, StandIn>();
   /** The objects that calls have given the app; its number for one is the index. */
   readonly #given: ObjectRecord[] = [];
   readonly #pending = new Map<number, PendingCall>();
   #pendingBytes = 0;
+  #lastAnswered: [Call, Outcome] | undefined;
 
   /** `ring` tells the app that a pending call has its result. */
   constructor(domain: Domain, ring: (id: number) => void) {
@@ -65,66 +70,79 @@ export class CallServer {
 
   /** Throws a `ProtocolError` for what brezza's own code in the app would never send. */
   call(message: CallMessage, bytes: number): Reply {
-    const { kernel } = this.#domain;
     const { name, priority, id } = message;
-    const entry = entryOf(name);
-    if (entry === undefined || this.#pending.has(id))
-      throw new ProtocolError(`a call "${name}" that it cannot make`);
+    if (this.#pending.has(id))
+      throw new ProtocolError("a call under the id of one that is pending");
+    const call = { message, record: isNamedSyscall(name) ? undefined : this.#resolve(message) };
     const standIn = priority === null ? undefined : this.#standInAt(priority);
     const caller = standIn?.thread ?? this.#domain.interrupts;
-    const record = isNamedSyscall(name) ? undefined : this.#resolve(caller, message);
+    this.#lastAnswered = undefined;
 
-    return kernel.scheduler.nest(standIn?.thread, () => {
-      const effect = Effect.suspend(() =>
-        entry(caller, record?.handle ?? message.target, ...message.args),
-      );
-      if (standIn === undefined) return this.#reply(runInInterrupt(caller, effect));
+    return this.#domain.kernel.scheduler.nest(standIn?.thread, () => {
+      const effect = this.#enter(caller, call);
+      if (Exit.isExit(effect)) return this.#answer(call, effect);
+      if (standIn === undefined) return this.#answer(call, runInInterrupt(caller, effect));
       const fiber = standIn.fork(effect);
-      const exit = fiber.pollUnsafe();
-      return exit === undefined
-        ? this.#keep({ message, record, fiber, bytes, thread: standIn.thread })
-        : this.#reply(exit);
+      const outcome = fiber.pollUnsafe();
+      return outcome === undefined
+        ? this.#keep({ ...call, fiber, bytes, thread: standIn.thread })
+        : this.#answer(call, outcome);
     });
   }
 
   collect(id: number): Reply {
-    const exit = this.#pending.get(id)?.fiber.pollUnsafe();
-    if (exit === undefined)
+    const call = this.#pending.get(id);
+    const outcome = call?.fiber.pollUnsafe();
+    if (call === undefined || outcome === undefined)
       throw new ProtocolError("a request for a result that it was not told of");
-    this.#forget(id);
-    return this.#reply(exit);
+    this.#forget(call);
+    return this.#answer(call, outcome);
   }
 
-  /** Ends a wait. What it had taken already goes back to the front of its object. */
+  /** Ends a wait. What it had taken already goes back. */
   cancel(id: number): void {
     const call = this.#pending.get(id);
     if (call === undefined) return;
-    this.#forget(id);
-    const taken = takenBy(call);
-    if (taken !== NOTHING) (call.record?.value as Source | undefined)?.giveBack(taken);
-    this.#domain.kernel.scheduler.nest(call.thread, () => call.fiber.interruptUnsafe());
+    this.#forget(call);
+    const outcome = call.fiber.pollUnsafe();
+    if (outcome !== undefined) undo(call, outcome);
+    else this.#domain.kernel.scheduler.nest(call.thread, () => call.fiber.interruptUnsafe());
   }
 
   /** For a process that has ended. The newest goes back first, so that the oldest ends up in front. */
-  close(): void {
+  close(isLastAnswerUnread: boolean): void {
     const calls = [...this.#pending.values()].reverse();
     const isWaiting = ({ fiber }: PendingCall): boolean => fiber.pollUnsafe() === undefined;
     // Those still waiting leave first, or they would be handed what the others give back.
     for (const { message } of [...calls.filter(isWaiting), ...calls]) this.cancel(message.id);
+    if (isLastAnswerUnread && this.#lastAnswered !== undefined) undo(...this.#lastAnswered);
+    this.#lastAnswered = undefined;
   }
 
-  #resolve(caller: Caller, { name, target }: CallMessage): ObjectRecord {
-    const { uses } = this.#domain;
-    const record = typeof target === "number" ? this.#given[target] : uses.get(target);
+  #enter(
+    caller: Caller,
+    { message: { name, target, args }, record }: Call,
+  ): Effect.Effect<unknown, unknown> {
+    const entry = entryOf(name);
+    if (entry === undefined) throw new ProtocolError(`a call "${name}" that does not exist`);
+    try {
+      return entry(caller, record?.handle ?? target, ...args);
+    } catch (error) {
+      return Exit.die(error);
+    }
+  }
+
+  #resolve({ name, target }: CallMessage): ObjectRecord {
+    const record = typeof target === "number" ? this.#given[target] : this.#domain.uses.get(target);
     if (record === undefined)
       throw new ProtocolError(`a forged handle, ${JSON.stringify(target)}, in ${name} (EBADF)`);
     if (name !== WATCH_CALL && !name.startsWith(`${record.kind}.`))
       throw new ProtocolError(`${name} on ${record.label}`);
-    return checkAccess(caller, record.handle);
+    return record;
   }
 
   /** An app's threads cannot be more urgent here than the app is. */
-  #standInAt(claimed: number): { readonly thread: Thread; readonly fork: Fork } {
+  #standInAt(claimed: number): StandIn {
     const domain = this.#domain;
     const priority = Math.max(claimed, domain.priority);
     const known = this.#standIns.get(priority);
@@ -159,20 +177,21 @@ export class CallServer {
     return { type: "pending" };
   }
 
-  #forget(id: number): void {
-    this.#pendingBytes -= this.#pending.get(id)?.bytes ?? 0;
-    this.#pending.delete(id);
+  #forget({ message, bytes }: PendingCall): void {
+    this.#pendingBytes -= bytes;
+    this.#pending.delete(message.id);
   }
 
-  #reply(exit: Exit.Exit<unknown, unknown>): Reply {
-    if (Exit.isFailure(exit)) {
-      const error = Cause.squash(exit.cause);
+  #answer(call: Call, outcome: Outcome): Reply {
+    this.#lastAnswered = [call, outcome];
+    if (Exit.isFailure(outcome)) {
+      const error = Cause.squash(outcome.cause);
       return error instanceof Oops
         ? { type: "oops", message: error.message }
         : { type: "error", error: toWireError(error) };
     }
-    const record = recordOf(exit.value);
-    if (record === undefined) return { type: "value", value: exit.value };
+    const record = recordOf(outcome.value);
+    if (record === undefined) return { type: "value", value: outcome.value };
     const known = this.#given.indexOf(record);
     return {
       type: "handle",

@@ -1,4 +1,4 @@
-/** Messages on a channel between two processes: a 32-bit length, then a value as V8 serialises it. */
+/** Messages on a channel between two processes: a 32-bit length, then a value as JSON or as V8 serialises it. */
 import { deserialize, serialize } from "node:v8";
 
 const HEADER_BYTES = 4;
@@ -6,8 +6,28 @@ const HEADER_BYTES = 4;
 /** The other side has sent what is no message. */
 export class ProtocolError extends Error {}
 
-export function encodeFrame(message: unknown): Buffer {
-  const body = serialize(message);
+const OPENING_BRACE = 0x7b;
+const DEEPEST_JSON = 4;
+
+/** Whether JSON gives the value back exactly. */
+function fitsJson(value: unknown, depth: number): boolean {
+  if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value !== "object" || value === null)
+    return value === null || typeof value === "string" || typeof value === "boolean";
+  if (
+    depth === DEEPEST_JSON ||
+    !(Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype)
+  )
+    return false;
+  return Object.values(value).every((item) => fitsJson(item, depth + 1));
+}
+
+/** Most messages are a few numbers and names, for which JSON is much the faster. */
+export function encodeFrame(message: object): Buffer {
+  const isPlain = Object.values(message).every(
+    (field) => field === undefined || fitsJson(field, 0),
+  );
+  const body = isPlain ? Buffer.from(JSON.stringify(message)) : serialize(message);
   const frame = Buffer.allocUnsafe(HEADER_BYTES + body.length);
   frame.writeUInt32LE(body.length);
   body.copy(frame, HEADER_BYTES);
@@ -47,7 +67,7 @@ export class FrameReader {
 
 function decode(body: Buffer): unknown {
   try {
-    return deserialize(body);
+    return body[0] === OPENING_BRACE ? JSON.parse(body.toString()) : deserialize(body);
   } catch {
     throw new ProtocolError("bytes that are no message");
   }

@@ -12,8 +12,8 @@ import type { ScriptSource } from "../bundler/script.ts";
 export const CHANNEL_FD = 3;
 export const DOORBELL_FD = 4;
 
-/** Room for the largest transfer, and what is around it. */
-export const MOST_APP_MESSAGE_BYTES: number = 4 * 1024 * 1024;
+/** Room for the largest message, also when JSON escapes every character of it. */
+export const MOST_APP_MESSAGE_BYTES: number = 16 * 1024 * 1024;
 export const MOST_THREADS_REPORTED = 64;
 
 /** The runtime's first message. */

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { ROOT } from "../support/files.ts";
 
-export const BREZZA = join(ROOT, "dist/cli.js");
+export const BREZZA = join(ROOT, "dist/cli.cjs");
 
 /** Starts Node without the variables that would slow every start of it, and so flatter the ratios. */
 export function startNode(args: string[], cwd: string, env = {}) {

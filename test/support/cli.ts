@@ -11,9 +11,9 @@ export interface CliOptions {
 
 /** Starts the built command, with none of this user's settings. */
 export function startCli(args: string[], { cwd = folderWith(), env = {} }: CliOptions = {}) {
-  const child = spawn(process.execPath, [join(ROOT, "dist/cli.js"), ...args], {
+  const child = spawn(process.execPath, [join(ROOT, "dist/cli.cjs"), ...args], {
     cwd,
-    env: { PATH: process.env.PATH, HOME: cwd, ...env },
+    env: { PATH: process.env.PATH, HOME: cwd, XDG_CACHE_HOME: process.env.XDG_CACHE_HOME, ...env },
   });
   const output = { stdout: "", stderr: "" };
   child.stdout.setEncoding("utf8").on("data", (text) => {

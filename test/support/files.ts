@@ -5,6 +5,9 @@ import { packageRoot } from "../../services/files/package-root.ts";
 
 export const ROOT = packageRoot();
 
+// Keeps the compiled code of the tests' processes out of the user's own cache.
+process.env.XDG_CACHE_HOME = join(ROOT, "build/cache");
+
 export type Files = Record<string, string | Uint8Array>;
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "brezza-")));

@@ -1,0 +1,60 @@
+/**
+ * The program that stands before each bundled executable. Compiling the bundle is half of a start,
+ * so it keeps V8's compiled code in the user's cache folder. Without that folder it just compiles.
+ */
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { Script } from "node:vm";
+
+/** The bundle's file name, and a hash of its content. The build fills them in. */
+declare const BUNDLE: string;
+declare const BUNDLE_HASH: string;
+
+/** By then the functions that a start needs have been compiled. */
+const SAVE_AFTER_MILLIS = 300;
+
+const bundle = join(__dirname, "bundles", BUNDLE);
+// V8 itself checks only that the source has the same length. The first word is the format's version.
+const header = Buffer.from(`1 ${BUNDLE_HASH} ${process.version} ${process.arch}\n`);
+
+function cachePath(): string | undefined {
+  const { XDG_CACHE_HOME, HOME } = process.env;
+  const folder = XDG_CACHE_HOME || (HOME && join(HOME, ".cache"));
+  // Compiled code holds for one set of V8 flags, and `run` needs other functions than the rest.
+  const variant = [BUNDLE, ...process.execArgv, process.argv[2] === "run" ? "run" : ""].join("");
+  return folder ? join(folder, "brezza", `${variant.replace(/\W+/g, "-")}.v8`) : undefined;
+}
+
+function load(path: string): Buffer | undefined {
+  try {
+    const file = readFileSync(path);
+    return file.subarray(0, header.length).equals(header)
+      ? file.subarray(header.length)
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function saveSoon(path: string, script: Script): void {
+  const save = (): void => {
+    process.off("exit", save);
+    try {
+      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      writeFileSync(`${path}.${process.pid}`, Buffer.concat([header, script.createCachedData()]), {
+        flush: true,
+      });
+      renameSync(`${path}.${process.pid}`, path);
+    } catch {
+      // The next start compiles again.
+    }
+  };
+  process.on("exit", save);
+  setTimeout(save, SAVE_AFTER_MILLIS).unref();
+}
+
+const path = cachePath();
+const cachedData = path === undefined ? undefined : load(path);
+const script = new Script(readFileSync(bundle, "utf8"), { filename: bundle, cachedData });
+if (path !== undefined && script.cachedDataRejected !== false) saveSoon(path, script);
+script.runInThisContext()(require, bundle);

@@ -1,4 +1,5 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { packageRoot } from "../../services/files/package-root.ts";
@@ -7,6 +8,10 @@ export const ROOT = packageRoot();
 
 // Keeps the compiled code of the tests' processes out of the user's own cache.
 process.env.XDG_CACHE_HOME = join(ROOT, "build/cache");
+
+// tap would load its instrumentation into every Node that a test starts, which triples the start.
+createRequire(import.meta.url)("process-on-spawn").removeAllListeners();
+delete process.env.NODE_OPTIONS;
 
 export type Files = Record<string, string | Uint8Array>;
 

@@ -13,7 +13,7 @@ import type { System } from "./system.ts";
 function bridgeFor({ router }: System, app: App): ObjectRecord {
   return namedObject(BRIDGE, SERVICE, {
     accept: (client, domain) =>
-      router.connect(client, enforcing(app.manifest.brezza.bridge, domain.fault)),
+      router.connect(client, enforcing(app.folder, app.manifest.brezza.bridge, domain.fault)),
   });
 }
 

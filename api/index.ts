@@ -34,5 +34,7 @@ export { PollState } from "../kernel/watch.ts";
 export { WorkFlag } from "../kernel/work.ts";
 export { bridge } from "../services/bridge/bridge.ts";
 export { BridgeError } from "../services/bridge/bridge-error.ts";
+export { type Method, method } from "../services/bridge/method.ts";
 export { cpuLoad } from "../services/cpu-load/cpu-load.ts";
+export { float32 } from "../services/router/encode-value.ts";
 export { app, onExit, wait } from "./app.ts";

@@ -43,15 +43,14 @@ async function fromScript(
 }
 
 async function planSketch({ kernel, board }: System, app: App): Promise<Prepared> {
-  if (board.mcu === undefined || !app.has(SKETCH_STAND_IN)) {
-    return prepared(
-      [],
-      app.has("sketch/sketch.ino")
-        ? [`the sketch is not run; add ${SKETCH_STAND_IN} to stand in for it`]
-        : [],
-    );
+  const uses = board.mcu?.sketchUses;
+  if (uses === undefined || !app.has(SKETCH_STAND_IN)) {
+    const note =
+      uses === undefined
+        ? "brezza does not upload the sketch; do that with arduino-cli"
+        : `the sketch is not run; add ${SKETCH_STAND_IN} to stand in for it`;
+    return prepared([], app.has("sketch/sketch.ino") ? [note] : []);
   }
-  const uses = board.mcu.sketchUses;
   const usesAt = `for ${SKETCH_STAND_IN}, in the board's file, under mcu:`;
   return fromScript(app, SKETCH_STAND_IN, (source) =>
     sketchPart({

@@ -8,8 +8,9 @@ import { type App, PYTHON_ENTRY } from "../services/manifest/app-folder.ts";
 import { canBubblewrap } from "../services/python/bubblewrap.ts";
 import { checkSources } from "../services/python/interpreter.ts";
 import { pythonPart } from "../services/python/python-part.ts";
+import { ROUTER } from "../services/router/service.ts";
 import type { Prepared } from "./plan-app.ts";
-import { ROUTER, type System } from "./system.ts";
+import type { System } from "./system.ts";
 
 function sourcesOf(app: App): string[] {
   const files = ["python", "bricks", "python-libraries"].flatMap(
@@ -67,7 +68,7 @@ export async function planPython(
       }
       return system.accounts.charging(
         ROUTER,
-        system.router.connect(client, enforcing(bridge, attempt.fault)),
+        system.router.connect(client, enforcing(app.folder, bridge, attempt.fault)),
       );
     },
   });

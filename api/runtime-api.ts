@@ -3,7 +3,7 @@ import type { Timeout } from "../kernel/timeout.ts";
 import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
 
 export interface BootOptions {
-  /** A board's name, or the path of a board.yaml. Default: `sim`. */
+  /** A board's name, or the path of a board.yaml. Default: the one detected, else `sim`. */
   readonly board?: string | undefined;
   /** Time jumps from one deadline to the next, and passes only while a call of the runtime is pending. */
   readonly virtualTime?: boolean | undefined;
@@ -11,6 +11,10 @@ export interface BootOptions {
   readonly seed?: number | undefined;
   /** The path of a unix socket on which other programs reach the router. Default: none. */
   readonly socket?: string | undefined;
+  /** On a board whose stock router has the serial line: `attach` to that (the default), or `replace` it. */
+  readonly router?: "attach" | "replace" | undefined;
+  /** `host:port` on loopback, for the sketch's console. Default: none; what it prints is logged. */
+  readonly monitorPort?: string | undefined;
   /** Writes a trace that Perfetto opens to this file. */
   readonly trace?: string | undefined;
   /** Logs the CPU load at this period. */

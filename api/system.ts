@@ -2,7 +2,7 @@
 
 import * as Effect from "effect/Effect";
 import { assembleBoard, type Board } from "../boards/board.ts";
-import { readBoard } from "../boards/board-file.ts";
+import { detectBoard, readBoard } from "../boards/board-file.ts";
 import { Kernel } from "../kernel/kernel.ts";
 import { namedObject } from "../kernel/syscall/objects.ts";
 import { SERVICE } from "../kernel/syscall/stream.ts";
@@ -10,10 +10,11 @@ import { BRIDGE } from "../services/bridge/client.ts";
 import { CpuAccounts } from "../services/cpu-load/accounts.ts";
 import { CPU_LOAD, cpuLoad, METER } from "../services/cpu-load/cpu-load.ts";
 import { InputError } from "../services/files/input-error.ts";
+import { LineSplitter } from "../services/logs/lines.ts";
 import { LogFiles } from "../services/logs/log-file.ts";
+import { tcpAddress } from "../services/router/address.ts";
 import { Router } from "../services/router/router.ts";
-import { routerThread } from "../services/router/service.ts";
-import { listenOnSocket } from "../services/router/unix-socket.ts";
+import { startRouter } from "../services/router/service.ts";
 import { servicePart } from "../services/supervisor/domain-part.ts";
 import { RUNTIME_NAME } from "../services/supervisor/events.ts";
 import { Supervisor } from "../services/supervisor/supervisor.ts";
@@ -35,8 +36,6 @@ export interface System {
   close(): void;
 }
 
-export const ROUTER = "router";
-
 export async function assembleSystem(options: BootOptions): Promise<System> {
   if (options.watch && options.virtualTime) {
     throw new InputError(
@@ -44,7 +43,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
       "virtual time would not wait for a change; leave one of the two out",
     );
   }
-  const spec = readBoard(options.board ?? "sim");
+  const spec = readBoard(options.board ?? detectBoard());
   const kernel = new Kernel(options);
   const logFiles = options.virtualTime
     ? undefined
@@ -54,7 +53,13 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     options.onEvent?.(event);
   });
   const accounts = new CpuAccounts(kernel);
+  const meter = namedObject(CPU_LOAD, METER, accounts);
   const router = new Router();
+  kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
+  kernel.publish(meter);
+  const board = assembleBoard(kernel, spec, (trouble) =>
+    supervisor.log(RUNTIME_NAME, "error", trouble),
+  );
 
   const opened: { close(): void }[] = [];
   const close = (): void => {
@@ -63,13 +68,27 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   };
   let trace: TraceFile | undefined;
   try {
-    if (options.socket !== undefined) {
-      opened.push(
-        await listenOnSocket(options.socket, (client) =>
-          accounts.charging(ROUTER, router.connect(client)),
-        ),
+    const { mcu } = board;
+    const stockRouter = options.router === "replace" ? undefined : mcu?.stockRouter;
+    if (options.virtualTime && mcu !== undefined && mcu.sketchUses === undefined) {
+      throw new InputError(
+        "--virtual-time",
+        `the MCU of board ${board.name} keeps real time; add --board sim`,
       );
     }
+    const sketchOutput = new LineSplitter((line) => sketchLog.log("info", line));
+    const sketchLog = supervisor.throttledLog(RUNTIME_NAME, "sketch: ");
+    opened.push(
+      await startRouter(
+        { kernel, supervisor, accounts, router },
+        {
+          socket: options.socket,
+          monitor: options.monitorPort === undefined ? undefined : tcpAddress(options.monitorPort),
+          onMonitorOutput: (bytes) => sketchOutput.write(bytes),
+          ...(stockRouter === undefined ? { mcu } : { stockRouter }),
+        },
+      ),
+    );
     if (options.trace !== undefined) {
       const file = new TraceFile(options.trace, (message) =>
         supervisor.log(RUNTIME_NAME, "warn", message),
@@ -83,12 +102,6 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     throw error;
   }
 
-  kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
-  const meter = namedObject(CPU_LOAD, METER, accounts);
-  kernel.publish(meter);
-  const board = assembleBoard(kernel, spec);
-
-  supervisor.startService(ROUTER, servicePart(kernel, ROUTER, routerThread(router, board.mcu)));
   if (options.cpuLoad !== undefined) {
     const logger = Effect.andThen(cpuLoad.init({ logEvery: options.cpuLoad }), Effect.never);
     supervisor.startService(CPU_LOAD, servicePart(kernel, CPU_LOAD, logger, [meter]));

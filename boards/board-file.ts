@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { BRIDGE } from "../services/bridge/client.ts";
 import { check } from "../services/files/fields.ts";
@@ -8,15 +8,29 @@ import { packageRoot } from "../services/files/package-root.ts";
 import { readYamlFile, type YamlFile } from "../services/files/yaml-file.ts";
 import { type BoardSpec, boardSchema } from "./schema.ts";
 
+const DEVICE_TREE_NAMES = "/sys/firmware/devicetree/base/compatible";
+
+function fileOf(name: string): string {
+  return join(packageRoot(), "boards", name, "board.yaml");
+}
+
+function shippedBoards(): string[] {
+  return readdirSync(join(packageRoot(), "boards")).filter((name) => existsSync(fileOf(name)));
+}
+
+/** The shipped board that this machine is, or else `sim`. */
+export function detectBoard(namesFile: string = DEVICE_TREE_NAMES): string {
+  if (!existsSync(namesFile)) return "sim";
+  const names = readFileSync(namesFile, "latin1").split("\0").filter(Boolean);
+  return shippedBoards().find((board) => names.includes(readBoard(board).compatible)) ?? "sim";
+}
+
 function pathOf(board: string): string {
   if (/[/.]/.test(board)) return board;
-  const folder = join(packageRoot(), "boards");
-  const fileOf = (name: string): string => join(folder, name, "board.yaml");
   if (existsSync(fileOf(board))) return fileOf(board);
-  const names = readdirSync(folder).filter((name) => existsSync(fileOf(name)));
   throw new InputError(
     `board "${board}"`,
-    `there is no such board; ${suggest(board, names)}. For your own, give its file's path`,
+    `there is no such board; ${suggest(board, shippedBoards())}. For your own, give its file's path`,
   );
 }
 
@@ -34,7 +48,7 @@ function checkReferences(file: YamlFile, spec: BoardSpec): void {
       names.push(name);
     }
   }
-  for (const [index, name] of spec.mcu?.uses.entries() ?? []) {
+  for (const [index, name] of spec.mcu?.backend === "mock" ? spec.mcu.uses.entries() : []) {
     if (name === BRIDGE || names.includes(name)) continue;
     throw new InputError(
       file.locate(["mcu", "uses", index]),

@@ -6,6 +6,7 @@ import {
   choice,
   closedMap,
   decimal,
+  described,
   duration,
   type Field,
   integer,
@@ -32,17 +33,28 @@ export interface I2cSpec {
   readonly targets: readonly TargetSpec[];
 }
 
-export interface McuSpec {
+export interface MockMcuSpec {
   readonly backend: "mock";
   readonly baud_rate: number;
   readonly uses: readonly string[];
 }
+
+export interface LinuxMcuSpec {
+  readonly backend: "linux";
+  readonly baud_rate: number;
+  readonly device: string;
+  readonly stock_router: string;
+  readonly message_limit: number;
+}
+
+export type McuSpec = MockMcuSpec | LinuxMcuSpec;
 
 export interface BoardSpec {
   readonly version: number;
   readonly name: string;
   readonly description: string;
   readonly app_lab_name: string;
+  readonly compatible: string;
   readonly mcu?: McuSpec | null | undefined;
   readonly leds: Readonly<Record<string, { readonly backend: "mock" }>>;
   readonly i2c: Readonly<Record<string, I2cSpec>>;
@@ -62,6 +74,28 @@ const target: Field<TargetSpec> = closedMap({
   humidity: withDefault(signal, 45, "Percent relative humidity."),
 });
 
+const baudRate = withDefault(integer(300, 4_000_000), 115_200, "Of the line to the router.");
+const mockMcu: Field<MockMcuSpec> = closedMap({
+  backend: v.literal("mock", "must be one of mock, linux"),
+  baud_rate: baudRate,
+  uses: withDefault(list(text), [], "The devices that a sketch may touch."),
+});
+const linuxMcu: Field<LinuxMcuSpec> = closedMap({
+  backend: v.literal("linux"),
+  baud_rate: baudRate,
+  device: described(text, "The serial device."),
+  stock_router: withDefault(
+    text,
+    "",
+    "The socket of the arduino-router that has the device, if one does.",
+  ),
+  message_limit: withDefault(
+    integer(128, 2 ** 20),
+    256,
+    "The largest call that may go through that router, in bytes.",
+  ),
+});
+
 export const boardSchema: Field<BoardSpec> = closedMap({
   version: v.pipe(
     integer(1, 1000),
@@ -70,12 +104,16 @@ export const boardSchema: Field<BoardSpec> = closedMap({
   name: text,
   description: withDefault(text, "", "One line for people."),
   app_lab_name: withDefault(text, "unoq", "What apps find in BOARD_NAME."),
+  compatible: withDefault(
+    text,
+    "",
+    "The device tree's name for the board, by which it is detected.",
+  ),
   mcu: v.nullish(
-    closedMap({
-      backend,
-      baud_rate: withDefault(integer(300, 4_000_000), 115_200, "Of the line to the router."),
-      uses: withDefault(list(text), [], "The devices that a sketch may touch."),
-    }),
+    byValue<McuSpec>(
+      (input) => ((input as Partial<McuSpec>).backend === "linux" ? linuxMcu : mockMcu),
+      [mockMcu, linuxMcu],
+    ),
   ),
   leds: withDefault(mapOf(closedMap({ backend })), {}, "RGB LEDs, by name."),
   i2c: withDefault(

@@ -1,13 +1,19 @@
 /** The commands, their arguments and their settings. */
+
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import type { NewAppOptions } from "../services/manifest/new-app.ts";
-import { type Settings, setting, type ValuesOf } from "./setting.ts";
-import { addSettings, COMMON_SETTINGS, CONFIG_SETTING, readSettings } from "./settings.ts";
+import { type WithCommon, withExamples, withSettings } from "./commands.ts";
+import { addMonitor, addRouter, addRpc, MONITOR_PORT, SOCKET } from "./router-commands.ts";
+import { type Settings, setting } from "./setting.ts";
+import { addSettings, COMMON_SETTINGS, CONFIG_SETTING } from "./settings.ts";
 
 const RUN_SETTINGS = {
   board: {
-    ...setting.path("--board <name|file>", "a board's name, or a board.yaml (default: sim)"),
+    ...setting.path(
+      "--board <name|file>",
+      "a board's name, or a board.yaml (default: the one detected, else sim)",
+    ),
     isPath: (text: string): boolean => /[/.]/.test(text),
   },
   for: setting.duration("--for <time>", "stop after this long, such as 10s"),
@@ -16,10 +22,14 @@ const RUN_SETTINGS = {
     "skip idle time, and repeat exactly from run to run",
   ),
   seed: setting.integer("--seed <n>", "seed the apps' random numbers"),
-  socket: setting.path(
-    "--socket <path>",
-    "let other programs reach the router on this unix socket",
+  ...SOCKET,
+  router: setting.choice(
+    "--router <mode>",
+    "attach to the board's stock router (default), or replace it",
+    "attach",
+    "replace",
   ),
+  ...MONITOR_PORT,
   trace: setting.path("--trace <file>", "write a trace that Perfetto opens"),
   cpuLoad: setting.duration("--cpu-load <period>", "log the CPU load at this period, such as 5s"),
   watch: setting.toggle("--watch", "restart an app when its files change"),
@@ -34,52 +44,37 @@ const RUN_SETTINGS = {
   ),
 } satisfies Settings;
 
-const ALL_SETTINGS = { ...COMMON_SETTINGS, ...RUN_SETTINGS };
-
-export type RunSettings = ValuesOf<typeof ALL_SETTINGS>;
-export type CommonSettings = ValuesOf<typeof COMMON_SETTINGS>;
-
-function example(...lines: string[]): string {
-  return `\nExample:\n${lines.map((line) => `  ${line}`).join("\n")}`;
-}
+export type RunSettings = WithCommon<typeof RUN_SETTINGS>;
+export type CommonSettings = WithCommon;
 
 function addRun(program: Command): void {
   const command = program
     .command("run")
     .description("run the apps in or below each folder, until they end or a signal comes")
-    .argument("<folder...>")
-    .addHelpText(
-      "after",
-      example(
-        "brezza run my-app --for 10s",
-        "brezza run apps --virtual-time --for 1h --format json",
-      ),
-    )
-    .action(async (folders: string[]) => {
-      const settings = await readSettings(command, ALL_SETTINGS, ALL_SETTINGS);
-      await (await import("./run.ts")).run(folders, settings);
-    });
-  addSettings(command, Object.values(RUN_SETTINGS));
+    .argument("<folder...>");
+  const settings = withSettings(command, RUN_SETTINGS);
+  withExamples(
+    command,
+    "brezza run my-app --for 10s",
+    "brezza run apps --virtual-time --for 1h --format json",
+  ).action(async (folders: string[]) => (await import("./run.ts")).run(folders, await settings()));
 }
 
 function addApp(program: Command): void {
-  const app = program
-    .command("app")
-    .description("make and list apps")
-    .addHelpText("after", example("brezza app new demo"));
-  const common = (): Promise<CommonSettings> => readSettings(app, COMMON_SETTINGS, ALL_SETTINGS);
+  const app = withExamples(
+    program.command("app").description("make and list apps"),
+    "brezza app new demo",
+  );
+  const common = withSettings(app, {});
 
-  app
-    .command("list")
+  withExamples(app.command("list"), "brezza app list apps --format json")
     .description("list the apps in or below a folder, and say what is wrong with the broken ones")
     .argument("[folder]", "default: ~/ArduinoApps if it exists, else this folder")
-    .addHelpText("after", example("brezza app list apps --format json"))
     .action(async (folder: string | undefined) =>
       (await import("./app-list.ts")).appList(folder, await common()),
     );
 
-  app
-    .command("new")
+  withExamples(app.command("new"), 'brezza app new "Smart Garden" --icon 🌿')
     .description("make an app in this folder")
     .argument("<name>")
     .option("-i, --icon <emoji>", "its icon")
@@ -90,7 +85,6 @@ function addApp(program: Command): void {
       (ids: string, all: string[] = []) => [...all, ...ids.split(",").filter(Boolean)],
     )
     .option("--no-sketch", "leave out sim/mcu.ts, the stand-in for a sketch")
-    .addHelpText("after", example('brezza app new "Smart Garden" --icon 🌿'))
     .action(async (name: string, options: NewAppOptions) =>
       (await import("./app-new.ts")).appNew(name, options, await common()),
     );
@@ -103,10 +97,13 @@ export function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "brezza:")) })
     .showHelpAfterError("Add --help for the usage.")
-    .addHelpText("after", example("brezza app new demo && brezza run demo --for 2s"))
     .exitOverride();
   addSettings(program, [COMMON_SETTINGS.format, CONFIG_SETTING]);
   addRun(program);
   addApp(program);
+  addRouter(program);
+  addRpc(program);
+  addMonitor(program);
+  withExamples(program, "brezza app new demo && brezza run demo --for 2s");
   return program;
 }

@@ -46,6 +46,22 @@ export const setting = {
     parse: (text) => text || undefined,
     isPath: () => true,
   }),
+  text: (flags: string, help: string): Setting<string> => ({
+    flags,
+    help,
+    expected: "text",
+    parse: (text) => text,
+  }),
+  choice: <const Choice extends string>(
+    flags: string,
+    help: string,
+    ...choices: Choice[]
+  ): Setting<Choice> => ({
+    flags,
+    help,
+    expected: choices.join(" or "),
+    parse: (text) => choices.find((choice) => choice === text),
+  }),
   integer: (flags: string, help: string): Setting<number> => ({
     flags,
     help,

@@ -15,13 +15,7 @@ import {
 export type Format = "text" | "json";
 
 export const COMMON_SETTINGS = {
-  format: {
-    flags: "--format <format>",
-    help: "text or json (default: text)",
-    expected: "text or json",
-    parse: (text: string): Format | undefined =>
-      text === "text" || text === "json" ? text : undefined,
-  },
+  format: setting.choice("--format <format>", "text or json (default: text)", "text", "json"),
 } satisfies Settings;
 
 export const CONFIG_SETTING: Setting<string> = setting.path(

@@ -1,4 +1,4 @@
-export type DriverErrorCode = "ANACK" | "DNACK" | "BUSY" | "INVALID_STATE" | "TIMEOUT";
+export type DriverErrorCode = "ANACK" | "DNACK" | "BUSY" | "INTERNAL" | "INVALID_STATE" | "TIMEOUT";
 
 /** A driver call failed. `code` is the nrfx error without its prefix. */
 export class DriverError<Code extends DriverErrorCode = DriverErrorCode> extends Error {

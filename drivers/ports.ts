@@ -2,14 +2,28 @@
  * Ports: the least that a back end must do for a driver to run on it. The driver is a state
  * machine in the app; only the call to its port is a system call.
  */
+
 import type { Effect } from "effect/Effect";
+import type { Scope } from "effect/Scope";
 import type { ByteSink } from "../kernel/stream.ts";
 import type { DriverError } from "./errors.ts";
 
-export interface SerialPort {
-  /** `receive` runs in the interrupt context. Bytes that arrive while the port is closed are lost. */
-  open(receive: (bytes: Uint8Array) => void): Required<ByteSink>;
+/** Both run in the interrupt context. */
+export interface SerialListener {
+  receive(bytes: Uint8Array): void;
+  /** The device has gone. Nothing more is received. */
+  lost(cause: string): void;
 }
+
+/** 8N1, without flow control. */
+export interface SerialPort {
+  readonly path: string;
+  readonly baudRate: number;
+  /** May block. The port closes with the scope. Bytes that arrive while it is closed are lost. */
+  open(listener: SerialListener): Effect<SerialWriter, DriverError<"INTERNAL">, Scope>;
+}
+
+export type SerialWriter = Required<Omit<ByteSink, "close">>;
 
 export type I2cMessage = { readonly write: Uint8Array } | { readonly read: number };
 

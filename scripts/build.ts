@@ -55,7 +55,7 @@ const [everything] = await Promise.all([
   buildExecutable("app-process", "api/app-process.ts"),
   build({
     ...SMALL,
-    entryPoints: ["api/index.ts", "api/runtime.ts"],
+    entryPoints: ["api/index.ts", "api/runtime.ts", "api/bridge.ts"],
     outdir: "dist",
     splitting: true,
   }),

@@ -1,9 +1,8 @@
 /**
- * The simulated microcontroller, as the router sees it: one peer on a serial line that boots, sets
- * its message limit and serves one request at a time. A real MCU holds one sketch. This one holds
- * one for each app, and merges their calls onto the line.
+ * The simulated microcontroller, which serves one request at a time. A real MCU holds one sketch.
+ * This one holds one for each app, and merges their calls onto its serial line.
  */
-import type { SerialPort } from "../../drivers/ports.ts";
+import type { MockSerialPort } from "../../drivers/mock/serial.ts";
 import { Ring } from "../../kernel/ring.ts";
 import type { ByteSink, StreamService } from "../../kernel/stream.ts";
 import {
@@ -16,66 +15,61 @@ import {
 } from "../../services/router/envelope.ts";
 import { RpcCode } from "../../services/router/error-codes.ts";
 import { Framer } from "../../services/router/framer.ts";
-import { outcomeOf, paramsOf } from "../../services/router/payload.ts";
-import { MCU_CALL_BYTES } from "../../services/router/serial-link.ts";
+import { Params } from "../../services/router/methods/params.ts";
+import { isSuccess, rawParamsOf } from "../../services/router/payload.ts";
+import { MOST_MCU_MESSAGE_BYTES } from "../../services/router/serial/resync.ts";
+import { McuLine } from "./mcu-line.ts";
 
-/** `Bridge.begin()` writes this first. It pads out a message that a reset cut short. */
-const BANNER = "MCU starting RPC Bridge communication";
+/** The size of the library's table. */
+const MOST_METHODS = 100;
 /** Past this many unserved messages, or bytes waiting for the line, more are refused. */
 const MOST_QUEUED = 4096;
 const MOST_BACKLOG = 64 * 1024;
 
-function readEnvelopes(onEnvelope: (envelope: Envelope) => void): (bytes: Uint8Array) => void {
-  const framer = new Framer();
-  return (bytes) =>
-    framer.push(bytes, (message) => {
-      const envelope = readEnvelope(message);
-      if (envelope !== undefined) onEnvelope(envelope);
-    });
+function nameIn(request: Request): string {
+  return new Params(rawParamsOf(request)).textAt(0) ?? "";
 }
 
 export class SimulatedMcu implements StreamService {
-  readonly #line: Required<ByteSink>;
-  /** The sketches that provide each method. The last one serves it, as if it had been flashed last. */
+  readonly #line: McuLine;
+  /**
+   * The sketches that provide each method. The last one serves it, as if it had been flashed last.
+   * A name stays, with none, until the router has been told that it is gone.
+   */
   readonly #providers = new Map<string, ByteSink[]>();
-  /** What to do with the response to each request that the MCU has made. */
-  readonly #awaited = new Map<number, (response: Envelope) => void>();
   readonly #unserved = new Ring<Request | Notification>();
   #serving: { readonly sketch: ByteSink; readonly id: number } | undefined;
-  #nextId = 0;
-  /** What sketches have said before the router answered the reset. None once it has. */
+  /** What sketches have said before the router answered the handshake. None once it has. */
   #early: (() => void)[] | undefined = [];
 
-  constructor(port: SerialPort) {
-    this.#line = port.open(readEnvelopes((envelope) => this.#fromRouter(envelope)));
+  constructor(port: MockSerialPort, onJam: (cause: string) => void) {
+    this.#line = new McuLine(port, { onCall: (call) => this.#fromRouter(call), onJam });
   }
 
   /** Shakes hands with a router that has just come up, and registers all methods with it. */
   boot(): void {
     this.#early ??= [];
-    this.#line.write(Buffer.from(BANNER));
-    this.#request(
-      (id) => encode.request(id, "$/reset", []),
-      () => {
-        this.#line.write(encode.notification("$/setMaxMsgSize", [MCU_CALL_BYTES]));
-        for (const method of this.#providers.keys()) {
-          this.#request(
-            (id) => encode.request(id, "$/register", [method]),
-            () => {},
-          );
-        }
-        const early = this.#early ?? [];
-        this.#early = undefined;
-        for (const action of early) action();
-      },
-    );
+    this.#unserved.clear();
+    this.#line.boot(() => {
+      for (const method of this.#providers.keys())
+        this.#line.request(
+          (id) => encode.request(id, "$/register", [method]),
+          () => {},
+        );
+      const early = this.#early ?? [];
+      this.#early = undefined;
+      for (const action of early) action();
+    });
   }
 
   accept(sketch: ByteSink): ByteSink {
+    const framer = new Framer();
+    const take = (message: Buffer): void => {
+      const envelope = readEnvelope(message);
+      if (envelope !== undefined) this.#whenBooted(() => this.#fromSketch(sketch, envelope));
+    };
     return {
-      write: readEnvelopes((envelope) =>
-        this.#whenBooted(() => this.#fromSketch(sketch, envelope)),
-      ),
+      write: (bytes) => framer.push(bytes, take),
       close: () => this.#whenBooted(() => this.#remove(sketch)),
     };
   }
@@ -85,29 +79,28 @@ export class SimulatedMcu implements StreamService {
     else if (this.#early.length < MOST_QUEUED) this.#early.push(action);
   }
 
-  #request(message: (id: number) => Uint8Array, onResponse: (response: Envelope) => void): void {
-    this.#awaited.set(this.#nextId, onResponse);
-    this.#line.write(message(this.#nextId));
-    this.#nextId = (this.#nextId + 1) >>> 0;
-  }
-
   #fromSketch(sketch: ByteSink, envelope: Envelope): void {
+    const isTooLarge = envelope.tail.length > MOST_MCU_MESSAGE_BYTES - 8;
     if (envelope.type === "response") {
-      if (this.#serving?.sketch === sketch) this.#served(withId(envelope, this.#serving.id));
-    } else if (this.#line.backlog() > MOST_BACKLOG) {
-      if (envelope.type === "notification") return;
-      sketch.write(
-        encode.error(envelope.id, RpcCode.sendFailed, "the serial line is too far behind"),
+      if (this.#serving?.sketch !== sketch) return;
+      const { id } = this.#serving;
+      this.#served(
+        isTooLarge
+          ? encode.error(id, RpcCode.tooLarge, "message size exceeds the limit")
+          : withId(envelope, id),
       );
+    } else if (isTooLarge || this.#line.backlog > MOST_BACKLOG) {
+      if (envelope.type === "request")
+        sketch.write(encode.error(envelope.id, RpcCode.sendFailed, "too much for the serial line"));
     } else if (envelope.type === "notification") {
       this.#line.write(withId(envelope));
     } else if (envelope.method === "$/register") {
       this.#register(sketch, envelope);
     } else if (envelope.method === "$/unregister") {
-      this.#withdraw(sketch, String(paramsOf(envelope)[0]));
+      this.#withdraw(sketch, nameIn(envelope));
       sketch.write(encode.result(envelope.id, true));
     } else {
-      this.#request(
+      this.#line.request(
         (id) => withId(envelope, id),
         (response) => sketch.write(withId(response, envelope.id)),
       );
@@ -115,17 +108,27 @@ export class SimulatedMcu implements StreamService {
   }
 
   #register(sketch: ByteSink, request: Request): void {
-    const method = String(paramsOf(request)[0]);
-    const others = this.#providers.get(method);
-    this.#providers.set(method, [...(others ?? []), sketch]);
+    const method = nameIn(request);
+    if (
+      [...this.#providers.values()].filter((sketches) => sketches.includes(sketch)).length >=
+      MOST_METHODS
+    ) {
+      sketch.write(
+        encode.error(
+          request.id,
+          RpcCode.handlerFailed,
+          `a sketch may provide ${MOST_METHODS} methods`,
+        ),
+      );
+      return;
+    }
+    const others = this.#providers.get(method) ?? [];
+    this.#providers.set(method, [...others, sketch]);
     // Even when the route is there already: the answer then says that the router has seen it.
-    this.#request(
+    this.#line.request(
       (id) => withId(request, id),
       (response) => {
-        const isRefused =
-          others === undefined &&
-          response.type === "response" &&
-          outcomeOf(response).error !== null;
+        const isRefused = others.length === 0 && !isSuccess(response);
         if (isRefused) this.#providers.delete(method);
         sketch.write(isRefused ? withId(response, request.id) : encode.result(request.id, true));
       },
@@ -137,8 +140,12 @@ export class SimulatedMcu implements StreamService {
     if (!providers?.includes(sketch)) return;
     providers.splice(providers.indexOf(sketch), 1);
     if (providers.length > 0) return;
-    this.#providers.delete(method);
-    this.#line.write(encode.notification("$/unregister", [method]));
+    this.#line.request(
+      (id) => encode.request(id, "$/unregister", [method]),
+      () => {
+        if (this.#providers.get(method) === providers) this.#providers.delete(method);
+      },
+    );
   }
 
   #remove(sketch: ByteSink): void {
@@ -147,14 +154,11 @@ export class SimulatedMcu implements StreamService {
     this.#served(encode.error(this.#serving.id, RpcCode.handlerFailed, "the sketch has stopped"));
   }
 
-  #fromRouter(envelope: Envelope): void {
-    if (envelope.type === "response") {
-      this.#awaited.get(envelope.id)?.(envelope);
-      this.#awaited.delete(envelope.id);
-    } else if (envelope.type === "request" || this.#unserved.size < MOST_QUEUED) {
-      this.#unserved.push(envelope);
-      this.#serveNext();
-    }
+  #fromRouter(call: Request | Notification): boolean {
+    if (!this.#providers.has(call.method)) return false;
+    if (call.type === "request" || this.#unserved.size < MOST_QUEUED) this.#unserved.push(call);
+    this.#serveNext();
+    return true;
   }
 
   #served(response: Uint8Array): void {

@@ -1,10 +1,12 @@
 /** `sim/mcu.ts`: a TypeScript stand-in for an app's sketch, run on the simulated MCU. */
+
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Scope } from "effect/Scope";
 import { Completion } from "../../kernel/completion.ts";
 import { type Body, flawOfBody, toEffect } from "../../kernel/routine.ts";
 import { sleep, uptime } from "../../kernel/syscall/time.ts";
+import { clientOf } from "../../services/bridge/bridge.ts";
 import type { Part } from "../../services/supervisor/part.ts";
 import { type ScriptPlan, startScript } from "../../services/supervisor/script-part.ts";
 
@@ -49,7 +51,8 @@ export function sketchPart(plan: ScriptPlan): Part {
   return {
     start: Effect.fnUntraced(function* (attempt) {
       const isSetUp = new Completion("for the sketch's setup");
-      yield* startScript(plan, attempt, (main) => {
+      yield* startScript(plan, attempt, (main, domain) => {
+        clientOf(domain).actAsMcu();
         if (!sketches.has(main as object)) {
           return Effect.die(`${entry}: the default export must be sketch({ *setup() { ... } })`);
         }

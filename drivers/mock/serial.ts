@@ -1,8 +1,10 @@
 /** Two serial ports joined by a cable. What is written arrives when its last bit would have. */
+import * as Effect from "effect/Effect";
+import type { Scope } from "effect/Scope";
 import { Alarm } from "../../kernel/alarms.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { Ring } from "../../kernel/ring.ts";
-import type { SerialPort } from "../ports.ts";
+import type { SerialListener, SerialPort, SerialWriter } from "../ports.ts";
 
 /** 8N1: a start bit, eight data bits, a stop bit. */
 const BITS_PER_BYTE = 10;
@@ -42,23 +44,35 @@ class Wire {
   }
 }
 
-function portOn(transmit: Wire, listen: Wire): SerialPort {
-  return {
-    open: (receive) => {
-      listen.receive = receive;
-      return {
-        write: (bytes) => transmit.send(bytes),
-        backlog: () => transmit.backlog,
-        close: () => {
-          listen.receive = undefined;
-        },
-      };
-    },
-  };
+/** One end of the cable. */
+export class MockSerialPort implements SerialPort {
+  readonly path = "mock";
+  readonly baudRate: number;
+  readonly #transmit: Wire;
+  readonly #listen: Wire;
+
+  constructor(baudRate: number, transmit: Wire, listen: Wire) {
+    this.baudRate = baudRate;
+    this.#transmit = transmit;
+    this.#listen = listen;
+  }
+
+  /** For a simulated device, which is wired to its end for good. */
+  attach(receive: Wire["receive"]): SerialWriter {
+    this.#listen.receive = receive;
+    return { write: (bytes) => this.#transmit.send(bytes), backlog: () => this.#transmit.backlog };
+  }
+
+  open({ receive }: SerialListener): Effect.Effect<SerialWriter, never, Scope> {
+    return Effect.acquireRelease(
+      Effect.sync(() => this.attach(receive)),
+      () => Effect.sync(() => this.attach(undefined)),
+    );
+  }
 }
 
-export function mockSerialPair(kernel: Kernel, baudRate: number): [SerialPort, SerialPort] {
+export function mockSerialPair(kernel: Kernel, baudRate: number): [MockSerialPort, MockSerialPort] {
   const there = new Wire(kernel, baudRate);
   const back = new Wire(kernel, baudRate);
-  return [portOn(there, back), portOn(back, there)];
+  return [new MockSerialPort(baudRate, there, back), new MockSerialPort(baudRate, back, there)];
 }

@@ -5,8 +5,8 @@ import { type KernelError, Oops } from "../errors.ts";
 import { Stream, type StreamError, type StreamService } from "../stream.ts";
 import { createObject } from "./allocate.ts";
 import type { Handle, ObjectType } from "./objects.ts";
-import { checkName, checkObject } from "./permissions.ts";
-import { namedSyscall, syscall } from "./table.ts";
+import { checkAccess, checkName, checkObject } from "./permissions.ts";
+import { immediate, namedSyscall, syscall } from "./table.ts";
 import { copyBytes } from "./user-memory.ts";
 
 export type StreamHandle = Handle<"stream">;
@@ -32,6 +32,14 @@ export const stream = {
         return Exit.succeed(new Stream(name, service, caller.domain));
       });
     },
+  ),
+
+  /** Frees the connection, open or not. */
+  close: syscall(
+    "stream.close",
+    immediate((caller: Caller, handle: StreamHandle): void =>
+      checkAccess(caller, handle, STREAM.kind).free(),
+    ),
   ),
 
   /** Never blocks. */

@@ -2,95 +2,133 @@ import * as Effect from "effect/Effect";
 import type { Caller } from "../../kernel/caller.ts";
 import type { Domain } from "../../kernel/domain.ts";
 import { Oops } from "../../kernel/errors.ts";
+import { checkFunction } from "../../kernel/syscall/arguments.ts";
 import { checkName } from "../../kernel/syscall/permissions.ts";
 import { SERVICE } from "../../kernel/syscall/stream.ts";
 import { syscall } from "../../kernel/syscall/table.ts";
 import { type Timeout, toMicros } from "../../kernel/timeout.ts";
 import type { BridgeError } from "./bridge-error.ts";
-import { BRIDGE, BridgeClient, type Handler } from "./client.ts";
+import { BRIDGE, BridgeClient } from "./client.ts";
+import {
+  type Method,
+  type MethodRef,
+  nameOf,
+  type Type,
+  type ValueOf,
+  type ValuesOf,
+} from "./method.ts";
+import type { Handler } from "./session.ts";
 
 export interface CallOptions {
-  /** Default: 10 seconds, as in Arduino's Python client. */
+  /** Default: 10 seconds. */
   readonly timeout?: Timeout;
 }
 
-const DEFAULT_TIMEOUT_MILLIS = 10_000;
-
-const clients = new WeakMap<Domain, BridgeClient>();
-
-function clientOf(caller: Caller, method: string): BridgeClient {
-  checkName(caller, BRIDGE, SERVICE.kind);
-  if (typeof method !== "string") throw new Oops("the method's name must be a string");
-  const client = clients.get(caller.domain) ?? new BridgeClient(caller.domain);
-  clients.set(caller.domain, client);
-  return client;
-}
-
-function request<Result>(
-  caller: Caller,
-  method: string,
-  params: readonly unknown[],
-  { timeout = DEFAULT_TIMEOUT_MILLIS }: CallOptions = {},
-): Effect.Effect<Result, BridgeError> {
-  const client = clientOf(caller, method);
-  const micros = toMicros(timeout, caller.asThread("wait for a reply").kernel.clock);
-  return client.call(method, params, micros) as Effect.Effect<Result, BridgeError>;
-}
+type Reply<A = void> = Effect.Effect<A, BridgeError>;
 
 /** Remote procedure calls to and from the sketch and other apps, through the router. */
-export const bridge = {
+export interface Bridge {
   /** Blocks until the provider answers, for 10 seconds at most. */
-  call: syscall(
-    "bridge.call",
-    <Result = unknown>(
-      caller: Caller,
-      method: string,
-      ...params: unknown[]
-    ): Effect.Effect<Result, BridgeError> => request(caller, method, params),
-  ),
+  call<Params extends readonly Type[], Result extends Type>(
+    method: Method<Params, Result>,
+    ...params: ValuesOf<Params>
+  ): Reply<ValueOf<Result>>;
+  call<Result = unknown>(method: string, ...params: unknown[]): Reply<Result>;
 
   /** `call`, with another time-out. */
-  callWith: syscall(
-    "bridge.callWith",
-    <Result = unknown>(
-      caller: Caller,
-      options: CallOptions,
-      method: string,
-      ...params: unknown[]
-    ): Effect.Effect<Result, BridgeError> => request(caller, method, params, options),
-  ),
+  callWith<Params extends readonly Type[], Result extends Type>(
+    options: CallOptions,
+    method: Method<Params, Result>,
+    ...params: ValuesOf<Params>
+  ): Reply<ValueOf<Result>>;
+  callWith<Result = unknown>(
+    options: CallOptions,
+    method: string,
+    ...params: unknown[]
+  ): Reply<Result>;
 
   /** Sends without waiting. Lost if nobody provides the method. */
-  notify: syscall(
-    "bridge.notify",
-    (caller: Caller, method: string, ...params: unknown[]): Effect.Effect<void, BridgeError> =>
-      clientOf(caller, method).notify(method, params),
-  ),
+  notify<Params extends readonly Type[]>(
+    method: Method<Params>,
+    ...params: ValuesOf<Params>
+  ): Reply;
+  notify(method: string, ...params: unknown[]): Reply;
 
   /**
    * Serves calls and notifications until the app ends. The handler may be a plain function or a
    * generator function, and may return an effect or a promise. Error 5 if another peer owns the name.
    */
+  provide<Params extends readonly Type[]>(
+    method: Method<Params>,
+    handler: (...params: ValuesOf<Params>) => unknown,
+  ): Reply;
+  provide(method: string, handler: Handler): Reply;
+
+  unprovide(method: MethodRef): Reply;
+}
+
+const clients = new WeakMap<Domain, BridgeClient>();
+
+export function clientOf(domain: Domain): BridgeClient {
+  const client = clients.get(domain) ?? new BridgeClient(domain);
+  clients.set(domain, client);
+  return client;
+}
+
+function checked(caller: Caller, method: MethodRef): BridgeClient {
+  checkName(caller, BRIDGE, SERVICE.kind);
+  if (typeof method !== "string" && !Array.isArray(method?.params))
+    throw new Oops("the method must be a name, or made by method()");
+  return clientOf(caller.domain);
+}
+
+function callWith(
+  caller: Caller,
+  { timeout }: CallOptions,
+  method: MethodRef,
+  ...params: unknown[]
+): Reply<never> {
+  const client = checked(caller, method);
+  const micros = toMicros(
+    timeout ?? client.defaultTimeout,
+    caller.asThread("wait for a reply").kernel.clock,
+  );
+  return client.call(method, params, micros) as Reply<never>;
+}
+
+export const bridge: Bridge = {
+  call: syscall(
+    "bridge.call",
+    (caller: Caller, method: MethodRef, ...params: unknown[]): Reply<never> =>
+      callWith(caller, {}, method, ...params),
+  ),
+
+  callWith: syscall("bridge.callWith", callWith),
+
+  notify: syscall(
+    "bridge.notify",
+    (caller: Caller, method: MethodRef, ...params: unknown[]): Reply =>
+      checked(caller, method).notify(method, params),
+  ),
+
   provide: syscall(
     "bridge.provide",
-    (caller: Caller, method: string, handler: Handler): Effect.Effect<void, BridgeError> => {
-      const { handlers } = clientOf(caller, method);
-      if (typeof handler !== "function") throw new Oops("the handler must be a function");
-      const isRegistered = handlers.has(method);
-      handlers.set(method, handler);
+    (caller: Caller, method: MethodRef, handler: Handler): Reply => {
+      const { provided } = checked(caller, method).session;
+      const name = nameOf(method);
+      const isRegistered = provided.has(name);
+      provided.set(name, { method, handler: checkFunction("the handler", handler) });
       if (isRegistered) return Effect.void;
-      const registration = request<void>(caller, "$/register", [method]);
       return Effect.asVoid(
-        Effect.onError(registration, () => Effect.sync(() => handlers.delete(method))),
+        Effect.onError(callWith(caller, {}, "$/register", name), () =>
+          Effect.sync(() => provided.delete(name)),
+        ),
       );
     },
   ),
 
-  unprovide: syscall(
-    "bridge.unprovide",
-    (caller: Caller, method: string): Effect.Effect<void, BridgeError> => {
-      clientOf(caller, method).handlers.delete(method);
-      return Effect.asVoid(request(caller, "$/unregister", [method]));
-    },
-  ),
+  unprovide: syscall("bridge.unprovide", (caller: Caller, method: MethodRef): Reply => {
+    checked(caller, method).session.provided.delete(nameOf(method));
+    return Effect.asVoid(callWith(caller, {}, "$/unregister", nameOf(method)));
+  }),
 };

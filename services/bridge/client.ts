@@ -10,90 +10,82 @@ import type { Domain } from "../../kernel/domain.ts";
 import { settle } from "../../kernel/routine.ts";
 import { type StreamHandle, stream } from "../../kernel/syscall/stream.ts";
 import { Thread } from "../../kernel/thread.ts";
-import { messageOf } from "../files/input-error.ts";
-import {
-  type Envelope,
-  encode,
-  type Notification,
-  type Request,
-  type Response,
-  readEnvelope,
-} from "../router/envelope.ts";
-import { RpcCode } from "../router/error-codes.ts";
-import { Framer } from "../router/framer.ts";
-import { outcomeOf, paramsOf } from "../router/payload.ts";
 import { BridgeError } from "./bridge-error.ts";
-
-export type Handler = (...params: never[]) => unknown;
+import { type MethodRef, nameOf } from "./method.ts";
+import { DEFAULT_TIMEOUT_MILLIS, type Job, Session } from "./session.ts";
 
 /** The name of the router under `uses:`. */
 export const BRIDGE = "bridge";
-/** Past this many handlers in progress, requests are refused and notifications dropped. */
-export const MOST_HANDLERS_RUNNING = 1024;
-
-interface PendingCall {
-  readonly method: string;
-  readonly reply: Completion<unknown, BridgeError>;
-}
-
-function resultOf(method: string, response: Response): Exit.Exit<unknown, BridgeError> {
-  try {
-    const { error, result } = outcomeOf(response);
-    if (error === null) return Exit.succeed(result);
-    const [code, detail] =
-      Array.isArray(error) && typeof error[0] === "number" ? error : [RpcCode.generic, error];
-    return Exit.fail(new BridgeError(method, code, messageOf(detail)));
-  } catch (error) {
-    return Exit.fail(
-      new BridgeError(method, "EINVAL", `the reply cannot be decoded: ${messageOf(error)}`),
-    );
-  }
-}
 
 export class BridgeClient {
-  readonly handlers = new Map<string, Handler>();
+  readonly session = new Session();
+  /** In milliseconds. */
+  defaultTimeout: number = DEFAULT_TIMEOUT_MILLIS;
   readonly #domain: Domain;
-  readonly #pending = new Map<number, PendingCall>();
   #connection: Completion<StreamHandle> | undefined;
-  #lastId = 0;
-  #handlersRunning = 0;
+  #reader: Thread | undefined;
+  #isMcu = false;
+  #hasWarnedOfNesting = false;
 
   constructor(domain: Domain) {
     this.#domain = domain;
   }
 
+  /** For a sketch's stand-in: calls have no time limit, and parameters follow the MCU's rules. */
+  actAsMcu(): void {
+    this.#isMcu = true;
+    this.defaultTimeout = Infinity;
+    this.session.onOverflow = (note) => this.#domain.log("warn", note);
+  }
+
   /** `timeout` is in microseconds. */
   call(
-    method: string,
+    method: MethodRef,
     params: readonly unknown[],
     timeout: number,
   ): Effect.Effect<unknown, BridgeError> {
-    this.#lastId = (this.#lastId + 1) >>> 0;
-    const id = this.#lastId;
-    const reply = new Completion<unknown, BridgeError>(`for the reply to ${method}`);
-    const tooLate = Effect.failSync(
-      () => new BridgeError(method, "ETIMEDOUT", `no reply within ${timeout / 1000} ms`),
-    );
-    this.#pending.set(id, { method, reply });
-    return this.#send(method, () => encode.request(id, method, params)).pipe(
-      Effect.andThen(reply.waitFor(timeout, tooLate)),
-      Effect.ensuring(Effect.sync(() => this.#pending.delete(id))),
+    const name = nameOf(method);
+    const reply = new Completion<unknown, BridgeError>(`for the reply to ${name}`);
+    const tooLate = Effect.failSync(() => BridgeError.timedOut(name, timeout / 1000));
+    this.#noticeNesting(name);
+    return Effect.acquireUseRelease(
+      attempt(() =>
+        this.session.request(method, params, (outcome) =>
+          reply.complete(
+            "error" in outcome ? Exit.fail(outcome.error) : Exit.succeed(outcome.result),
+          ),
+        ),
+      ),
+      ({ bytes }) => Effect.andThen(this.#send(name, bytes), reply.waitFor(timeout, tooLate)),
+      ({ forget }) => Effect.sync(forget),
     );
   }
 
-  notify(method: string, params: readonly unknown[]): Effect.Effect<void, BridgeError> {
-    return this.#send(method, () => encode.notification(method, params));
+  notify(method: MethodRef, params: readonly unknown[]): Effect.Effect<void, BridgeError> {
+    return Effect.flatMap(
+      attempt(() => this.session.notification(method, params)),
+      (bytes) => this.#send(nameOf(method), bytes),
+    );
   }
 
-  #send(method: string, encodeMessage: () => Uint8Array): Effect.Effect<void, BridgeError> {
-    let bytes: Uint8Array;
-    try {
-      bytes = encodeMessage();
-    } catch (error) {
-      return Effect.fail(new BridgeError(method, "EINVAL", `cannot be sent: ${messageOf(error)}`));
-    }
+  #noticeNesting(method: string): void {
+    if (
+      !this.#isMcu ||
+      this.#hasWarnedOfNesting ||
+      this.#domain.kernel.scheduler.current !== this.#reader
+    )
+      return;
+    this.#hasWarnedOfNesting = true;
+    this.#domain.log(
+      "warn",
+      `the sketch calls ${method} from inside a handler, which can deadlock a real MCU; call it from loop`,
+    );
+  }
+
+  #send(method: string, bytes: Uint8Array | undefined): Effect.Effect<void, BridgeError> {
+    if (bytes === undefined) return Effect.void;
     return Effect.flatMap(this.#connect(), (handle) =>
-      Effect.mapError(stream.write(handle, bytes), () => closed(method)),
+      Effect.mapError(stream.write(handle, bytes), () => BridgeError.closed(method)),
     );
   }
 
@@ -111,75 +103,57 @@ export class BridgeClient {
           privilege: "domain",
           isHelper: true,
         } as const;
-        new Thread(this.#domain, this.#read(handle), settings).start();
+        this.#reader = new Thread(this.#domain, this.#read(handle), settings).start();
         connection.complete(Exit.succeed(handle));
         return handle;
       });
     });
   }
 
+  /** Handlers start in order of arrival, and one that waits holds up no other. */
   #read(handle: StreamHandle): Effect.Effect<void> {
-    const framer = new Framer();
-    const readOnce = Effect.flatMap(stream.read(handle), (bytes) => {
-      const envelopes: Envelope[] = [];
-      framer.push(bytes, (message) => {
-        const envelope = readEnvelope(message);
-        if (envelope !== undefined) envelopes.push(envelope);
-      });
-      return Effect.forEach(envelopes, (envelope) => this.#receive(envelope), { discard: true });
-    });
+    const start = (job: Job): Effect.Effect<unknown> =>
+      Effect.forkChild(this.#serve(job), { startImmediately: true });
+    const readOnce = Effect.flatMap(stream.read(handle), (bytes) =>
+      Effect.forEach(this.session.receive(bytes), start, { discard: true }),
+    );
     return Effect.catch(Effect.forever(readOnce, { disableYield: true }), () =>
-      Effect.sync(() => {
-        for (const { method, reply } of this.#pending.values())
-          reply.complete(Exit.fail(closed(method)));
-      }),
+      this.#reconnect(handle),
     );
   }
 
-  #receive(envelope: Envelope): Effect.Effect<unknown> {
-    if (envelope.type === "response") {
-      const call = this.#pending.get(envelope.id);
-      call?.reply.complete(resultOf(call.method, envelope));
-      return Effect.void;
-    }
-    const handler = this.handlers.get(envelope.method);
-    if (handler === undefined)
-      return this.#refuse(envelope, RpcCode.methodNotFound, envelope.method);
-    if (this.#handlersRunning >= MOST_HANDLERS_RUNNING) {
-      return this.#refuse(envelope, RpcCode.handlerFailed, "too many calls are in progress");
-    }
-    // Handlers start in order of arrival, and one that waits holds up no other.
-    return Effect.forkChild(this.#serve(envelope, handler), { startImmediately: true });
-  }
-
-  #serve(call: Request | Notification, handler: Handler): Effect.Effect<void> {
-    this.#handlersRunning++;
-    return Effect.suspend(() => settle(handler(...(paramsOf(call) as never[])))).pipe(
-      Effect.scoped,
-      Effect.flatMap((result) =>
-        call.type === "request"
-          ? this.#send(call.method, () => encode.result(call.id, result))
-          : Effect.void,
-      ),
-      Effect.catchCause((cause) => {
-        const error = Cause.squash(cause);
-        if (!Cause.hasInterruptsOnly(cause))
-          this.#domain.log(
-            "warn",
-            `the handler of ${call.method} failed: ${this.#domain.describe(error)}`,
-          );
-        return this.#refuse(call, RpcCode.handlerFailed, messageOf(error));
-      }),
-      Effect.ensuring(Effect.sync(() => this.#handlersRunning--)),
+  /** The router cuts off an app that does not read. */
+  #reconnect(old: StreamHandle): Effect.Effect<void> {
+    this.#connection = undefined;
+    this.session.lost();
+    const register = (name: string): Effect.Effect<unknown> =>
+      Effect.catch(this.call("$/register", [name], DEFAULT_TIMEOUT_MILLIS * 1000), (error) =>
+        Effect.sync(() => this.#domain.fault(error)),
+      );
+    return Effect.andThen(
+      stream.close(old),
+      Effect.forEach([...this.session.provided.keys()], register, { discard: true }),
     );
   }
 
-  #refuse(call: Request | Notification, code: number, detail: string): Effect.Effect<void> {
-    if (call.type === "notification") return Effect.void;
-    return Effect.ignore(this.#send(call.method, () => encode.error(call.id, code, detail)));
+  #serve(job: Job): Effect.Effect<void> {
+    const succeeded = Effect.map(
+      Effect.scoped(Effect.suspend(() => settle(job.invoke()))),
+      job.succeed,
+    );
+    const answered = Effect.catchCause(succeeded, (cause) => {
+      const error = Cause.squash(cause);
+      if (!Cause.hasInterruptsOnly(cause))
+        this.#domain.log(
+          "warn",
+          `the handler of ${job.method} failed: ${this.#domain.describe(error)}`,
+        );
+      return Effect.succeed(job.fail(error));
+    });
+    return Effect.flatMap(answered, (reply) => Effect.ignore(this.#send(job.method, reply)));
   }
 }
 
-function closed(method: string): BridgeError {
-  return new BridgeError(method, "EPIPE", "the connection to the router is closed");
+function attempt<Value>(encode: () => Value): Effect.Effect<Value, BridgeError> {
+  return Effect.try({ try: encode, catch: (error) => error as BridgeError });
 }

@@ -12,8 +12,13 @@ export function isGranted(patterns: readonly string[] | undefined, method: strin
 }
 
 /** A method that was not granted is refused, and is a fault like any other failed check. */
-export function enforcing(grants: BridgeGrants, fault: (reason: string) => void): PeerOptions {
+export function enforcing(
+  name: string,
+  grants: BridgeGrants,
+  fault: (reason: string) => void,
+): PeerOptions {
   return {
+    name,
     authorise: (use, method) => {
       if (isGranted(grants[use], method)) return;
       const line = `${use}: [${[...(grants[use] ?? []), method].join(", ")}]`;

@@ -4,7 +4,7 @@ import type { LogLevel } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { MOST_LINE_LENGTH } from "./lines.ts";
 
-export const LINES_PER_SECOND = 1000;
+const LINES_PER_SECOND = 1000;
 const BURST_LINES = 10_000;
 /** A long message counts as one line for each of these. */
 const LINE_LENGTH = 256;
@@ -60,4 +60,11 @@ export class LogThrottle implements LogSink {
     if (this.#dropped > 0) this.#sink.dropped(this.#dropped);
     this.#dropped = 0;
   }
+}
+
+/** A throttle that reports its losses in the same log. */
+export function throttled(kernel: Kernel, log: LogSink["log"]): LogThrottle {
+  const dropped = (count: number): void =>
+    log("warn", `${count} log lines were dropped: the limit is ${LINES_PER_SECOND} a second`);
+  return new LogThrottle(kernel, { log, dropped });
 }

@@ -31,12 +31,12 @@ export default app(function* () {
 `;
 }
 
-const STAND_IN_SOURCE = `import { bridge, led, sketch } from "brezza";
+const STAND_IN_SOURCE = `import { bridge, led, method, sketch } from "brezza";
 
 // On the simulated board, this stands in for the microcontroller's sketch.
 export default sketch({
   *setup() {
-    yield* bridge.provide("set_led_state", (on: boolean) => led.set("led3", on ? "red" : "off"));
+    yield* bridge.provide(method("set_led_state", ["bool"]), (on) => led.set("led3", on ? "red" : "off"));
   },
 });
 `;

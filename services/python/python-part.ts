@@ -16,7 +16,7 @@ import {
   type SupervisedProcess,
   startProcess,
 } from "../process/supervised-process.ts";
-import { listenOnSocket } from "../router/unix-socket.ts";
+import { listenOnSocket } from "../router/listeners.ts";
 import type { Attempt, Part } from "../supervisor/part.ts";
 import { APP_MOUNT, bubblewrapped } from "./bubblewrap.ts";
 import { PythonOutput } from "./output.ts";
@@ -56,7 +56,7 @@ const openSocket = Effect.fnUntraced(function* (
   );
   return (yield* Effect.acquireRelease(listening, (listener) =>
     Effect.sync(() => listener.close()),
-  )).path;
+  )).address;
 });
 
 /** Gives the interpreter to run the app with. Never returns if its packages cannot be installed. */

@@ -3,9 +3,8 @@
  * which a router passes on untouched.
  */
 
-import { Encoder } from "@msgpack/msgpack";
-import { MOST_DEPTH, MOST_MESSAGE_BYTES } from "./framer.ts";
-import { toWire } from "./wire-value.ts";
+import { encodeValue } from "./encode-value.ts";
+import { MOST_MESSAGE_BYTES } from "./scanner.ts";
 
 /** `[0, id, method, params]`. `tail` is all that follows the id. */
 export interface Request {
@@ -112,7 +111,7 @@ export function head(type: Envelope["type"], id = 0): Uint8Array {
   if (id <= 0xffff) return Uint8Array.of(0x94, number, 0xcd, id >>> 8, id);
   if (id <= 0xffffffff)
     return Uint8Array.of(0x94, number, 0xce, id >>> 24, id >>> 16, id >>> 8, id);
-  return Buffer.concat([Uint8Array.of(0x94, number), encoder.encode(id)]);
+  return Buffer.concat([Uint8Array.of(0x94, number), encodeValue(id)]);
 }
 
 /** The same message under another id. */
@@ -120,10 +119,8 @@ export function withId({ type, tail }: Envelope, id?: number): Uint8Array {
   return Buffer.concat([head(type, id), tail]);
 }
 
-const encoder = new Encoder({ ignoreUndefined: true, maxDepth: MOST_DEPTH });
-
 function encodeMessage(message: unknown[]): Uint8Array {
-  const bytes = encoder.encode(toWire(message));
+  const bytes = encodeValue(message);
   if (bytes.length > MOST_MESSAGE_BYTES) {
     throw new RangeError(`the message is larger than ${MOST_MESSAGE_BYTES} bytes`);
   }
@@ -137,6 +134,10 @@ export const encode = {
   result: (id: number, value: unknown): Uint8Array => encodeMessage([1, id, null, value]),
   error: (id: number, code: number, message: string): Uint8Array =>
     encodeMessage([1, id, [code, message.slice(0, MOST_ERROR_LENGTH)], null]),
+  /** The tail of a response, which is all that follows its id. */
+  resultTail: (value: unknown): Uint8Array => encodeMessage([null, value]).subarray(1),
+  errorTail: (code: number, message: string): Uint8Array =>
+    encodeMessage([[code, message.slice(0, MOST_ERROR_LENGTH)], null]).subarray(1),
   notification: (method: string, params: readonly unknown[]): Uint8Array =>
     encodeMessage([2, method, params]),
 };

@@ -6,7 +6,9 @@ export const RpcCode = {
   generic: 4,
   routeExists: 5,
   tooLarge: 6,
-  /** These two come from providers, not from the router. */
+  /** The rest come from the two ends of a call, not from the router. */
+  resultNotParsable: 252,
+  wrongParams: 253,
   methodNotFound: 254,
   handlerFailed: 255,
 } as const;

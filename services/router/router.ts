@@ -1,10 +1,10 @@
 /**
  * The MessagePack-RPC router that apps and the MCU meet in, compatible with arduino-router. It
- * knows no transport, and runs in the interrupt context. Order is kept and every request is
- * answered; only a notification can be lost, when its owner is absent or too far behind.
+ * knows no transport, and runs in the interrupt context. Order is kept, and no request is left
+ * waiting on a peer that has gone. A notification is lost when its owner is absent or too far behind.
  */
 import type { ByteSink } from "../../kernel/stream.ts";
-import { CORE_METHODS, type Method } from "./core-methods.ts";
+import { messageOf } from "../files/input-error.ts";
 import {
   encode,
   head,
@@ -14,74 +14,104 @@ import {
   readEnvelope,
 } from "./envelope.ts";
 import { Refusal, RpcCode } from "./error-codes.ts";
-import { FramingError } from "./framer.ts";
-import { paramsOf } from "./payload.ts";
-import { Peer, type PeerOptions } from "./peer.ts";
+import { Framer } from "./framer.ts";
+import { ALWAYS_GRANTED, coreMethods, NEED_REQUEST } from "./methods/core.ts";
+import { type BuiltIn, type BuiltIns, Params } from "./methods/params.ts";
+import { rawParamsOf } from "./payload.ts";
+import { type Asked, type OnAnswer, Peer, type PeerOptions } from "./peer.ts";
+import { Routes } from "./routes.ts";
+import { FramingError } from "./scanner.ts";
+import { Traffic } from "./traffic.ts";
 
-export const MOST_ROUTES_PER_PEER = 1024;
-export const MOST_ROUTE_NAME_LENGTH = 1024;
-export const MOST_CALLS_OWED = 4096;
-
+const MOST_CALLS_OWED = 4096;
+const MOST_BUILT_INS_WAITING = 256;
 const TOO_LARGE = "message size exceeds the limit";
 
+/** The way from a peer to the router. */
+export interface Connection extends ByteSink {
+  readonly peer: Peer;
+  /** Makes a request of the router's own to the peer. */
+  ask(method: string, params: readonly unknown[], onAnswer: OnAnswer): void;
+}
+
+/** Another router, which has the routes that this one lacks, and must know of this one's. */
+export interface Upstream {
+  /** Where to send a call that nobody here owns. Throws a `Refusal` if it cannot go there. */
+  peerFor(caller: Peer, method: string, bytes: number): Peer | undefined;
+  /** Nothing if there is no need to wait. Rejects with a `Refusal`. */
+  claim(name: string): Promise<void> | undefined;
+  release(name: string): void;
+}
+
 export class Router {
-  readonly #methods = new Map<string, Method>(Object.entries(CORE_METHODS));
-  readonly #owners = new Map<string, Peer>();
+  readonly traffic = new Traffic();
+  readonly routes: Routes = new Routes(
+    (name) => this.#builtIns.has(name),
+    (name) => this.upstream?.release(name),
+  );
+  upstream: Upstream | undefined;
+  /** Told of each peer that comes or goes, and why. */
+  onNews: (news: string) => void = () => {};
+  readonly #builtIns = new Map<string, BuiltIn>();
   /** Peers with something queued during the current read. */
-  readonly #unflushed = new Set<Peer>();
+  readonly #unflushed: Peer[] = [];
+  #connections = 0;
+
+  constructor() {
+    this.serve(coreMethods(this));
+  }
+
+  serve(methods: BuiltIns): void {
+    for (const [name, method] of Object.entries(methods)) this.#builtIns.set(name, method);
+  }
 
   /** Takes the way to a new peer, and returns the way from it. */
-  connect(sink: ByteSink, options: PeerOptions = {}): ByteSink {
-    const peer = new Peer(sink, options);
+  connect(sink: ByteSink, options: PeerOptions = {}): Connection {
+    const name = options.name ?? `client ${++this.#connections}`;
+    const peer = new Peer(sink, { ...options, name }, (queued) => this.#unflushed.push(queued));
+    const framer = new Framer();
     const route = (message: Buffer): void => this.#route(peer, message);
+    this.onNews(`${name} has connected`);
     return {
+      peer,
       write: (bytes) => {
         try {
-          if (peer.isOpen) peer.framer.push(bytes, route);
+          if (peer.isOpen) framer.push(bytes, route);
         } catch (error) {
           if (!(error instanceof FramingError)) throw error;
           this.#flush();
-          this.#disconnect(peer);
+          this.#disconnect(peer, `was cut off: ${error.message}`);
         }
         this.#flush();
       },
       close: () => {
-        this.#disconnect(peer);
+        this.#disconnect(peer, "has disconnected");
         this.#flush();
+      },
+      ask: (method, params, onAnswer) => {
+        peer.send(encode.request(peer.nextId, method, params));
+        peer.owe(onAnswer);
+        peer.flush();
       },
     };
   }
 
-  register(peer: Peer, name: string): void {
-    peer.authorise?.("provide", name);
-    if (this.#owners.has(name) || this.#methods.has(name)) {
-      throw new Refusal(RpcCode.routeExists, `route already exists: ${name}`);
-    }
-    if (peer.routes.size >= MOST_ROUTES_PER_PEER || name.length > MOST_ROUTE_NAME_LENGTH) {
-      throw new Refusal(
-        RpcCode.generic,
-        `a connection may have ${MOST_ROUTES_PER_PEER} routes, with names of ${MOST_ROUTE_NAME_LENGTH} characters`,
-      );
-    }
-    this.#owners.set(name, peer);
-    peer.routes.add(name);
-  }
-
-  unregister(peer: Peer, name: string): void {
-    if (peer.routes.delete(name)) this.#owners.delete(name);
-  }
-
   /** Drops the peer's routes, and fails the calls that it will now never answer. */
   forget(peer: Peer, what: string): void {
-    for (const name of peer.routes) this.unregister(peer, name);
-    for (const { caller, callerId, method } of peer.owed.values()) {
-      this.#refuse(caller, callerId, RpcCode.generic, `the provider of ${method} ${what}`);
-    }
+    const owed = [...peer.owed.values()];
     peer.owed.clear();
+    for (const name of peer.routes) this.routes.remove(peer, name);
+    for (const call of owed) {
+      if (typeof call === "function") call(undefined);
+      else
+        this.#refuse(call, new Refusal(RpcCode.generic, `the provider of ${call.method} ${what}`));
+    }
   }
 
-  #disconnect(peer: Peer): void {
+  #disconnect(peer: Peer, news: string): void {
     if (!peer.isOpen) return;
+    this.onNews(`${peer.name} ${news}`);
+    this.traffic.watchers.delete(peer);
     peer.close();
     this.forget(peer, "disconnected");
   }
@@ -93,78 +123,112 @@ export class Router {
       this.#returnResponse(peer, envelope);
       return;
     }
+    const { type, method, tail, paramsAt } = envelope;
+    if (this.traffic.watchers.size > 0) {
+      this.traffic.show(
+        type === "request" ? "call" : "notify",
+        peer,
+        type === "request" ? envelope.id : null,
+        method,
+        tail.subarray(paramsAt),
+      );
+    }
+    // Python's client sends this when a call times out. No MCU may ever see it.
+    if (method === "$/cancelRequest" && type === "notification") return;
     try {
-      const method = this.#methods.get(envelope.method);
-      if (method === undefined) this.#forward(peer, envelope);
-      else this.#serve(peer, method, envelope);
+      const builtIn = this.#builtIns.get(method);
+      if (builtIn === undefined || !ALWAYS_GRANTED.has(method))
+        peer.options.authorise?.("call", method);
+      if (builtIn === undefined) this.#forward(peer, envelope);
+      else this.#runBuiltIn(peer, builtIn, envelope);
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      if (envelope.type === "request") this.#refuse(peer, envelope.id, error.code, error.message);
+      if (type === "request") this.#refuse(asked(peer, envelope), error);
     }
   }
 
   #forward(caller: Peer, call: Request | Notification): void {
     const { method, tail } = call;
-    // Python's client sends this when a call times out. No MCU may ever see it.
-    if (method === "$/cancelRequest" && call.type === "notification") return;
-    caller.authorise?.("call", method);
-    const owner = this.#owners.get(method);
+    const owner =
+      this.routes.ownerOf(method) ?? this.upstream?.peerFor(caller, method, tail.length);
     if (owner === undefined)
       throw new Refusal(RpcCode.methodNotAvailable, `method ${method} not available`);
     const start = head(call.type, owner.nextId);
-    if (start.length + tail.length > owner.mostCallBytes)
-      throw new Refusal(RpcCode.tooLarge, TOO_LARGE);
-    if (owner.backlog > owner.mostBacklog || owner.owed.size >= MOST_CALLS_OWED) {
+    const bytes = start.length + tail.length;
+    if (bytes > owner.mostCallBytes) throw new Refusal(RpcCode.tooLarge, TOO_LARGE);
+    if (!owner.canTake(bytes) || (call.type === "request" && owner.owed.size >= MOST_CALLS_OWED)) {
       throw new Refusal(
         RpcCode.sendFailed,
         `failed to send request: the provider of ${method} is too far behind`,
       );
     }
-    if (call.type === "request") owner.owe({ caller, callerId: call.id, method });
-    this.#send(owner, start, tail);
+    if (call.type === "request") owner.owe(asked(caller, call));
+    owner.send(start, tail);
   }
 
-  #returnResponse(provider: Peer, { id, tail }: Response): void {
-    const call = provider.owed.get(id);
-    if (call === undefined) return;
-    provider.owed.delete(id);
-    this.#respond(call.caller, call.callerId, head("response", call.callerId), tail);
+  #returnResponse(provider: Peer, response: Response): void {
+    const call = provider.owed.get(response.id);
+    provider.owed.delete(response.id);
+    if (typeof call === "function") call(response);
+    else if (call !== undefined) this.#answer(call, response.tail);
   }
 
-  #serve(peer: Peer, method: Method, call: Request | Notification): void {
-    if (call.type === "notification" && method.needsRequest) return;
-    let params: unknown[];
-    try {
-      params = paramsOf(call);
-    } catch {
-      throw new Refusal(RpcCode.invalidParams, "invalid params: they cannot be decoded");
+  #runBuiltIn(peer: Peer, builtIn: BuiltIn, call: Request | Notification): void {
+    if (call.type === "notification" && NEED_REQUEST.has(call.method)) return;
+    if (peer.waiting >= MOST_BUILT_INS_WAITING && !ALWAYS_GRANTED.has(call.method)) {
+      throw new Refusal(
+        RpcCode.generic,
+        `${MOST_BUILT_INS_WAITING} calls of this connection are waiting already`,
+      );
     }
-    const result = method.run(this, peer, params);
-    if (call.type === "request") this.#respond(peer, call.id, encode.result(call.id, result));
+    const result = builtIn(new Params(rawParamsOf(call)), peer);
+    // Taken after the method has run: the answer to a reset belongs to the new life.
+    const request = call.type === "request" ? asked(peer, call) : undefined;
+    const succeed = (value: unknown): void =>
+      request && this.#answer(request, encode.resultTail(value));
+    if (!(result instanceof Promise)) {
+      succeed(result);
+      return;
+    }
+    peer.waiting++;
+    void result
+      .then(succeed)
+      .catch((error) => request && this.#refuse(request, error))
+      .finally(() => {
+        peer.waiting--;
+        this.#flush();
+      });
   }
 
-  #refuse(caller: Peer, id: number, code: number, message: string): void {
-    this.#respond(caller, id, encode.error(id, code, message));
+  /** Whatever goes wrong in serving one call fails that call, and nothing else. */
+  #refuse(call: Asked, error: unknown): void {
+    this.#answer(
+      call,
+      encode.errorTail(error instanceof Refusal ? error.code : RpcCode.generic, messageOf(error)),
+    );
   }
 
-  #respond(caller: Peer, id: number, start: Uint8Array, tail?: Uint8Array): void {
+  #answer({ caller, id, method, life }: Asked, outcome: Uint8Array): void {
+    if (life !== caller.life) return;
     // Answers cannot be refused, so a peer that asks and never reads is cut off.
-    if (caller.backlog > 4 * caller.mostBacklog) this.#disconnect(caller);
-    else if (start.length + (tail?.length ?? 0) <= caller.mostResponseBytes)
-      this.#send(caller, start, tail);
-    else this.#send(caller, encode.error(id, RpcCode.tooLarge, TOO_LARGE));
-  }
-
-  #send(peer: Peer, start: Uint8Array, tail?: Uint8Array): void {
-    peer.queue(start);
-    if (tail !== undefined) peer.queue(tail);
-    this.#unflushed.add(peer);
+    if (caller.backlog > 4 * caller.mostBacklog) {
+      this.#disconnect(caller, "was cut off: it does not read");
+      return;
+    }
+    const start = head("response", id);
+    const tail =
+      start.length + outcome.length <= caller.mostResponseBytes
+        ? outcome
+        : encode.errorTail(RpcCode.tooLarge, TOO_LARGE);
+    if (this.traffic.watchers.size > 0) this.traffic.show("reply", caller, id, method, tail);
+    caller.send(start, tail);
   }
 
   #flush(): void {
-    for (const peer of this.#unflushed) {
-      this.#unflushed.delete(peer);
+    for (let peer = this.#unflushed.pop(); peer !== undefined; peer = this.#unflushed.pop())
       peer.flush();
-    }
   }
+}
+
+function asked(caller: Peer, { id, method }: Request): Asked {
+  return { caller, id, method, life: caller.life };
 }

@@ -5,7 +5,7 @@ import type { Scope } from "effect/Scope";
 import { Completion } from "../../kernel/completion.ts";
 import type { Domain, LogLevel } from "../../kernel/domain.ts";
 import { Thread } from "../../kernel/thread.ts";
-import { LINES_PER_SECOND, LogThrottle } from "../logs/throttle.ts";
+import { type LogThrottle, throttled } from "../logs/throttle.ts";
 import type { AppState, AppStatus } from "./events.ts";
 import type { Part } from "./part.ts";
 import { RestartCounter, type RestartSettings } from "./restart-policy.ts";
@@ -41,14 +41,7 @@ export class Supervised {
     this.plan = plan;
     this.reporter = reporter;
     this.status = { app: plan.name, state: "starting" };
-    this.#throttle = new LogThrottle(domain.kernel, {
-      log: reporter.log,
-      dropped: (count) =>
-        reporter.log(
-          "warn",
-          `${count} log lines were dropped: the limit is ${LINES_PER_SECOND} a second`,
-        ),
-    });
+    this.#throttle = throttled(domain.kernel, reporter.log);
     this.#thread = new Thread(domain, this.#live(), {
       name: plan.name,
       priority: domain.priority,

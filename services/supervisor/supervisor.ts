@@ -1,8 +1,10 @@
 /** All that runs on a board, in the order in which it was started. */
+
 import * as Effect from "effect/Effect";
 import { Domain, type LogLevel } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { META_PRIORITY } from "../../kernel/priority-list.ts";
+import { type LogSink, throttled } from "../logs/throttle.ts";
 import { type AppStatus, RUNTIME_NAME, type RuntimeEvent } from "./events.ts";
 import type { Attempt, Part } from "./part.ts";
 import { type Plan, type Reporter, Supervised } from "./supervised.ts";
@@ -46,6 +48,13 @@ export class Supervisor {
 
   log(app: string, level: LogLevel, message: string): void {
     this.#emit({ t: this.#now(), app, event: "log", level, message });
+  }
+
+  /** A log with an app's limits, for output that is no app's. */
+  throttledLog(app: string, prefix: string): LogSink {
+    return throttled(this.#domain.kernel, (level, message) =>
+      this.log(app, level, prefix + message),
+    );
   }
 
   /** A service is supervised as an app is, but only its faults are reported. */

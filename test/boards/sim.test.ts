@@ -5,6 +5,7 @@ import { boot } from "brezza/runtime";
 import t from "tap";
 import { SimulatedMcu } from "../../boards/sim/mcu.ts";
 import { mockSerialPair } from "../../drivers/mock/serial.ts";
+
 import { IMPORTS, runApps } from "../support/apps.ts";
 import { folderWith } from "../support/files.ts";
 import { onKernel } from "../support/kernel.ts";
@@ -13,8 +14,8 @@ t.test("the MCU boots with the real banner and handshake", (t) =>
   onKernel(function* ({ kernel }) {
     const [linux, mcuEnd] = mockSerialPair(kernel, 115200);
     const chunks = [];
-    const line = linux.open((bytes) => chunks.push(bytes));
-    new SimulatedMcu(mcuEnd).boot();
+    const line = linux.attach((bytes) => chunks.push(bytes));
+    new SimulatedMcu(mcuEnd, t.fail).boot();
     yield* sleep(10);
     line.write(encode([1, 0, null, true]));
     yield* sleep(10);
@@ -36,7 +37,7 @@ t.test(
     const events = await runApps({
       a: {
         setup: `yield* bridge.provide("f", (text) => text.length);`,
-        main: `const start = yield* uptime();
+        main: `yield* sleep(10); const start = yield* uptime();
         yield* bridge.call("f", "x".repeat(100));
         yield* log(((yield* uptime()) - start).toFixed(2));
         try { yield* bridge.call("f", "x".repeat(300)); } catch (error) { yield* log(error.code); }`,
@@ -126,4 +127,81 @@ t.test("a user's own board file is used, and its mistakes are named", async (t) 
     /b.yaml:3: there is no device "x"/,
   );
   await t.rejects(boot({ board: "simm" }), /did you mean "sim"/);
+});
+
+for (const [what, message] of Object.entries({
+  "a call of absent, which it has not bound": [2, "absent", []],
+  "a response that it was not waiting for": [1, 7, null, true],
+  "a message of 257 bytes": [2, "f", ["x".repeat(250)]],
+})) {
+  t.test(`the MCU jams on ${what}, until it boots`, (t) =>
+    onKernel(function* ({ kernel }) {
+      const [linux, mcuEnd] = mockSerialPair(kernel, 115200);
+      const [chunks, jams] = [[], []];
+      const line = linux.attach((bytes) => chunks.push(bytes));
+      const mcu = new SimulatedMcu(mcuEnd, (cause) => jams.push(cause));
+      const isServing = () => Buffer.concat(chunks).includes("$/setMaxMsgSize");
+      mcu.boot();
+      line.write(encode(message));
+      line.write(encode([1, 0, null, true]));
+      yield* sleep(50);
+      t.same([jams, isServing()], [[`the MCU has jammed on ${what}`], false]);
+      mcu.boot();
+      line.write(encode([1, 0, null, true]));
+      yield* sleep(50);
+      t.ok(isServing());
+    }),
+  );
+}
+
+t.test("a sketch's declared parameters follow the MCU's type rules", async (t) => {
+  const cases = [
+    ["bool", "1", /^253 .*position: 0/],
+    ["int32", "true", /^253/],
+    ["int32", "1.5", /^253/],
+    ["int32", "float32(1)", /^253/],
+    ["int8", "300", /^253/],
+    ["uint8", "-1", /^253/],
+    ["int8", "200", /^0$/],
+    ["int16", "-300", /^-300$/],
+    ["float", "2", /^2$/],
+    ["float", "0.1", /^0.10000000149/],
+    ["string", "Uint8Array.of(1)", /^253/],
+    ["bytes", '"text"', /^253/],
+    ["bool", "true, true", /^253 .*Too many parameters/],
+    ["bool", "", /^253 .*Missing call parameters/],
+  ];
+  const events = await runApps({
+    a: {
+      setup: `for (const type of ${JSON.stringify(cases.map(([type]) => type))}) yield* bridge.provide(method(type, [type]), (value) => value);`,
+      main: cases
+        .map(
+          ([type, params]) =>
+            `try { yield* log(yield* bridge.call("${type}", ${params})); } catch (error) { yield* log(error.code, error.message); }`,
+        )
+        .join("\n"),
+    },
+  });
+  const [notes, results] = ["warn", "info"].map((wanted) =>
+    events
+      .lines()
+      .filter(({ level }) => level === wanted)
+      .map(({ message }) => message),
+  );
+  t.match(
+    results,
+    cases.map(([, , expected]) => expected),
+  );
+  t.ok(notes.includes("200 does not fit an int8, so the MCU makes it 0"));
+});
+
+t.test("a sketch may provide 100 methods", async (t) => {
+  const events = await runApps({
+    a: {
+      settings: { restart: "never" },
+      main: "",
+      setup: `for (let n = 1; ; n++) yield* bridge.provide("m" + n, () => n);`,
+    },
+  });
+  t.match(events.reason("a"), /a sketch may provide 100 methods/);
 });

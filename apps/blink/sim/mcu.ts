@@ -1,8 +1,10 @@
-import { bridge, led, sketch } from "brezza";
+import { bridge, led, method, sketch } from "brezza";
 
 // On the simulated board, this stands in for the microcontroller's sketch.
 export default sketch({
   *setup() {
-    yield* bridge.provide("set_led_state", (on: boolean) => led.set("led3", on ? "red" : "off"));
+    yield* bridge.provide(method("set_led_state", ["bool"]), (on) =>
+      led.set("led3", on ? "red" : "off"),
+    );
   },
 });

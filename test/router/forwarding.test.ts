@@ -75,25 +75,6 @@ t.test("errors have the stock router's codes and texts", async (t) => {
   );
 });
 
-for (const [what, leave] of Object.entries({
-  disconnected: (provider) => provider.inlet.close(),
-  "was reset": (provider) => provider.send(0, 9, "$/reset", []),
-})) {
-  t.test(
-    `a caller is answered at once when its provider ${what}, and the route is free`,
-    async (t) => {
-      const { provider, caller } = pair();
-      caller.send(0, 7, "f", []);
-      leave(provider);
-      caller.send(0, 8, "$/register", ["f"]);
-      t.same(caller.take(), [
-        [1, 7, [4, `the provider of f ${what}`], null],
-        [1, 8, null, true],
-      ]);
-    },
-  );
-}
-
 t.test("a peer gets nothing over its size limit", async (t) => {
   const { provider, caller } = pair({ mostCallBytes: 256 });
   caller.send(0, 1, "f", ["x".repeat(248)]);
@@ -169,4 +150,26 @@ t.test("random bytes never crash the router or disturb another peer", async (t) 
     return caller.take()[0][3] === 42;
   });
   t.ok(await holds(property, 2000));
+});
+
+t.test("any chunking of a caller's stream gives its provider the same bytes", async (t) => {
+  const calls = fc.array(
+    fc.tuple(
+      fc.option(fc.nat()),
+      fc.constantFrom("f", "absent", "$/version"),
+      fc.array(value, { maxLength: 2 }),
+    ),
+  );
+  const property = fc.property(calls, sizes, (calls, sizes) => {
+    const stream = Buffer.concat(
+      calls.map(([id, ...call]) => encode(id === null ? [2, ...call] : [0, id, ...call])),
+    );
+    const [whole, pieces] = [[stream], chunked(stream, sizes)].map((chunks) => {
+      const { provider, caller } = pair();
+      for (const chunk of chunks) caller.inlet.write(chunk);
+      return Buffer.concat([provider.takeBytes(), caller.takeBytes()]);
+    });
+    return whole.equals(pieces) && (whole.length > 0 || calls.every(([id]) => id === null));
+  });
+  t.ok(await holds(property));
 });

@@ -1,0 +1,153 @@
+import { connect as connectSocket } from "node:net";
+import { BridgeError } from "../services/bridge/bridge-error.ts";
+import { type Bridge, connect } from "../services/bridge/promise-client.ts";
+import { defaultRouterAddress, parseRouterAddress } from "../services/bridge/router-address.ts";
+import { Session } from "../services/bridge/session.ts";
+import { InputError, systemCause } from "../services/files/input-error.ts";
+import { RpcCode } from "../services/router/error-codes.ts";
+import { decodeValue } from "../services/router/payload.ts";
+import type { Route } from "../services/router/routes.ts";
+import { splitValues } from "../services/router/scanner.ts";
+import { TRAFFIC_METHOD, type TrafficKind } from "../services/router/traffic.ts";
+import { ExitStatus } from "./exit-status.ts";
+import type { RpcSettings } from "./router-commands.ts";
+import { formatValue, parseValue } from "./rpc-values.ts";
+import { onStopSignal } from "./service-output.ts";
+import { oneLine, printable, table } from "./text.ts";
+
+const HOW_TO_REACH =
+  "start one with brezza router or brezza run --socket PATH, and name it with --socket";
+const ONLY_OURS = "this needs brezza's router; the stock one does not tell";
+
+function reportFailure(
+  { code, message }: BridgeError,
+  { format }: RpcSettings,
+  isExtension = false,
+): void {
+  const text = isExtension && code === RpcCode.methodNotAvailable ? ONLY_OURS : message;
+  if (format === "json")
+    process.stdout.write(`${JSON.stringify({ error: { code, message: text } })}\n`);
+  else process.stderr.write(`brezza: ${printable(text)}\n`);
+  process.exitCode = code === "EINVAL" ? ExitStatus.badInput : ExitStatus.failed;
+}
+
+async function withBridge(
+  settings: RpcSettings,
+  use: (bridge: Bridge) => Promise<string>,
+  isExtension = false,
+): Promise<void> {
+  const bridge = await connect({ address: settings.socket, timeout: settings.timeout }).catch(
+    (error) => {
+      throw error instanceof BridgeError
+        ? InputError.of([`${error.message.replace(" (EPIPE)", "")}; ${HOW_TO_REACH}`])
+        : error;
+    },
+  );
+  try {
+    process.stdout.write(await use(bridge));
+  } catch (error) {
+    if (!(error instanceof BridgeError)) throw error;
+    reportFailure(error, settings, isExtension);
+  } finally {
+    await bridge.close();
+  }
+}
+
+export function call(
+  method: string,
+  words: readonly string[],
+  settings: RpcSettings,
+): Promise<void> {
+  const params = words.map(parseValue);
+  return withBridge(settings, async (bridge) => {
+    const result = await bridge.call(method, ...params);
+    return `${printable(formatValue(settings.format === "json" ? { result } : result))}\n`;
+  });
+}
+
+export function notify(
+  method: string,
+  words: readonly string[],
+  settings: RpcSettings,
+): Promise<void> {
+  const params = words.map(parseValue);
+  return withBridge(settings, async (bridge) => {
+    await bridge.notify(method, ...params);
+    return settings.format === "json" ? "{}\n" : "";
+  });
+}
+
+export function routes(settings: RpcSettings): Promise<void> {
+  const list = async (bridge: Bridge): Promise<string> => {
+    const routes = await bridge.call<Route[]>("$/routes");
+    if (settings.format === "json") return `${JSON.stringify({ routes })}\n`;
+    return table([
+      ["METHOD", "PROVIDER"],
+      ...routes.map(({ method, provider }) => [method, provider].map(oneLine)),
+    ]);
+  };
+  return withBridge(settings, list, true);
+}
+
+function describeTraffic(
+  isJson: boolean,
+  t: number,
+  [type, caller, id, method, payload]: [
+    TrafficKind,
+    string,
+    number | null,
+    string,
+    Uint8Array | number,
+  ],
+): string {
+  let content: object = { bytes: typeof payload === "number" ? payload : payload.length };
+  try {
+    const [first, result] =
+      typeof payload === "number" ? [] : splitValues(Buffer.from(payload)).map(decodeValue);
+    if (first !== undefined)
+      content =
+        type !== "reply" ? { params: first } : first === null ? { result } : { error: first };
+  } catch {
+    // What JavaScript cannot hold is shown by its size.
+  }
+  if (isJson) return formatValue({ t, type, caller, id, method, ...content });
+  const [label, value] = Object.entries(content)[0] as [string, unknown];
+  const arrow = { call: "->", notify: "~>", reply: "<-" }[type];
+  const shown = `${label === "error" || label === "bytes" ? `${label} ` : ""}${formatValue(value)}`;
+  return `${(t / 1000).toFixed(3).padStart(9)}  ${oneLine(caller)} ${arrow} ${oneLine(method)} ${printable(shown)}`;
+}
+
+/** It ends with its connection: the router that comes back would not know of the watch. */
+export function watch(settings: RpcSettings): Promise<void> {
+  const address = settings.socket ?? defaultRouterAddress();
+  const socket = connectSocket(parseRouterAddress(address));
+  const session = new Session();
+  const start = performance.now();
+  const stop = onStopSignal(() => socket.destroy());
+  process.stdout.on("error", stop).on("drain", () => socket.resume());
+
+  const show = (...traffic: Parameters<typeof describeTraffic>[2]): void => {
+    const line = describeTraffic(
+      settings.format === "json",
+      Math.round(performance.now() - start),
+      traffic,
+    );
+    if (!process.stdout.write(`${line}\n`)) socket.pause();
+  };
+  session.provided.set(TRAFFIC_METHOD, { method: TRAFFIC_METHOD, handler: show });
+  const { bytes } = session.request("$/watch", [], (outcome) => {
+    if (!("error" in outcome)) return void process.stderr.write(`Watching ${address}.\n`);
+    reportFailure(outcome.error, settings, true);
+    return stop();
+  });
+  socket.write(bytes);
+  socket.on("data", (chunk) => {
+    for (const job of session.receive(chunk)) job.succeed(job.invoke());
+  });
+  return new Promise((resolve, reject) => {
+    socket.on("error", (error) =>
+      reject(new InputError(address, `no router is there: ${systemCause(error)}; ${HOW_TO_REACH}`)),
+    );
+    socket.on("close", () => resolve(stop()));
+  });
+}

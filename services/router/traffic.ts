@@ -1,0 +1,35 @@
+/** A copy of every call and reply, for the peers that have called `$/watch`. One that lags misses some. */
+import { encode } from "./envelope.ts";
+import type { Peer } from "./peer.ts";
+
+/** Its params are the kind, the caller, the call's id or nil, the method, and the payload's own bytes. */
+export const TRAFFIC_METHOD = "$/traffic";
+export type TrafficKind = "call" | "notify" | "reply";
+
+/** A larger payload is left out. */
+const MOST_PAYLOAD_BYTES = 64 * 1024;
+
+export class Traffic {
+  readonly watchers = new Set<Peer>();
+
+  /** The payload is the params of a call, or the error and the result of a reply. */
+  show(
+    kind: TrafficKind,
+    caller: Peer,
+    id: number | null,
+    method: string,
+    payload: Uint8Array,
+  ): void {
+    const shown = payload.length <= MOST_PAYLOAD_BYTES ? payload : payload.length;
+    const copy = encode.notification(TRAFFIC_METHOD, [
+      kind,
+      caller.name,
+      id,
+      method.slice(0, 1024),
+      shown,
+    ]);
+    for (const watcher of this.watchers) {
+      if (watcher !== caller && watcher.canTake(copy.length)) watcher.send(copy);
+    }
+  }
+}

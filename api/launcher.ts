@@ -34,6 +34,7 @@ export class Launcher {
     string,
     { readonly app: App; readonly signature: string; readonly at: number }
   >();
+  readonly #paths = new Map<string, string>();
   readonly #watchers = new Map<string, AppWatcher>();
   /** By name: what is wrong with an app's files now, so that it is said once. */
   readonly #complaints = new Map<string, string>();
@@ -93,6 +94,7 @@ export class Launcher {
     const name = basename(path);
     logFiles?.keep(name, path);
     if (!options.watch || this.#isClosed) return;
+    this.#paths.set(name, path);
     this.#watchers.get(name)?.close();
     this.#watchers.set(
       name,
@@ -130,8 +132,17 @@ export class Launcher {
     this.#system.supervisor.refuseApp(name, reason);
   }
 
-  /** Restarts the app if it is now another, and sound. Otherwise what runs goes on. */
-  async #reload(path: string): Promise<void> {
+  /** Gives another try to the apps that may have failed for want of this one, or of its objects. */
+  async #reloadDependants(name: string): Promise<void> {
+    for (const { app, state } of this.#system.supervisor.statuses) {
+      const path = this.#paths.get(app);
+      const waitsForIt = this.#launched.get(app)?.app.manifest.brezza.after.includes(name) ?? true;
+      if (state === "failed" && waitsForIt && path !== undefined) await this.#reload(path, name);
+    }
+  }
+
+  /** Restarts the app if it is sound, and either it or the app `mended` is now another. Otherwise what runs goes on. */
+  async #reload(path: string, mended?: string): Promise<void> {
     const { supervisor } = this.#system;
     const name = basename(path);
     const last = this.#launched.get(name);
@@ -154,13 +165,18 @@ export class Launcher {
             `${result.message}${isActive ? " (the version before keeps running)" : ""}`,
           );
         this.#complaints.set(name, result.message);
-      } else if (result.plan.signature !== last?.signature) {
-        supervisor.log(name, "info", "its files have changed");
+      } else if (result.plan.signature !== last?.signature || (mended !== undefined && !isActive)) {
+        supervisor.log(
+          name,
+          "info",
+          mended === undefined ? "its files have changed" : `${mended} has changed`,
+        );
         this.#launch(result.app, result.plan);
       } else if (this.#complaints.delete(name)) {
         supervisor.log(name, "info", "its files are again those of the version that was started");
       }
       return Effect.void;
     });
+    if (this.#launched.get(name) !== last) await this.#reloadDependants(name);
   }
 }

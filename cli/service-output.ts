@@ -14,6 +14,8 @@ export function onStopSignal(stop: () => void): () => void {
     stop();
   };
   for (const signal of STOP_SIGNALS) process.on(signal, handler);
+  // A terminal that closes sends this more than once, so it is never the second signal.
+  process.on("SIGHUP", stop);
   return handler;
 }
 

@@ -5,17 +5,24 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Script } from "node:vm";
+import { crc32 } from "node:zlib";
 
 /** The bundle's file name, and a hash of its content. The build fills them in. */
 declare const BUNDLE: string;
 declare const BUNDLE_HASH: string;
 
+const FORMAT_VERSION = 1;
 /** By then the functions that a start needs have been compiled. */
 const SAVE_AFTER_MILLIS = 300;
 
 const bundle = join(__dirname, "bundles", BUNDLE);
-// V8 itself checks only that the source has the same length. The first word is the format's version.
-const header = Buffer.from(`1 ${BUNDLE_HASH} ${process.version} ${process.arch}\n`);
+
+/** V8 itself checks only that the source has the same length, and damaged code kills it. */
+function headerFor(code: Buffer): Buffer {
+  return Buffer.from(
+    `${FORMAT_VERSION} ${BUNDLE_HASH} ${process.version} ${process.arch} ${crc32(code)}\n`,
+  );
+}
 
 function cachePath(): string | undefined {
   const { XDG_CACHE_HOME, HOME } = process.env;
@@ -28,9 +35,9 @@ function cachePath(): string | undefined {
 function load(path: string): Buffer | undefined {
   try {
     const file = readFileSync(path);
-    return file.subarray(0, header.length).equals(header)
-      ? file.subarray(header.length)
-      : undefined;
+    const start = file.indexOf("\n") + 1;
+    const code = file.subarray(start);
+    return file.subarray(0, start).equals(headerFor(code)) ? code : undefined;
   } catch {
     return undefined;
   }
@@ -41,7 +48,8 @@ function saveSoon(path: string, script: Script): void {
     process.off("exit", save);
     try {
       mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-      writeFileSync(`${path}.${process.pid}`, Buffer.concat([header, script.createCachedData()]), {
+      const code = script.createCachedData();
+      writeFileSync(`${path}.${process.pid}`, Buffer.concat([headerFor(code), code]), {
         flush: true,
       });
       renameSync(`${path}.${process.pid}`, path);

@@ -5,9 +5,10 @@ import { recordOf } from "./objects.ts";
 
 /** A cycle ends here too. */
 export const MOST_MESSAGE_DEPTH = 32;
-/** Counted as 8 bytes a value, plus the length of each string and byte array. */
+/** Counted about as V8 stores it: by values, objects, and the length of each string and byte array. */
 export const MOST_MESSAGE_BYTES: number = 1024 * 1024;
 export const VALUE_BYTES = 8;
+const OBJECT_BYTES = 56;
 
 interface Budget {
   readonly limit: number;
@@ -43,6 +44,7 @@ function copy(value: unknown, depth: number, budget: Budget): unknown {
       `the message contains itself, or is more than ${MOST_MESSAGE_DEPTH} levels deep`,
     );
   }
+  spend(budget, depth === 0 ? 0 : OBJECT_BYTES);
   const child = (item: unknown): unknown => copy(item, depth + 1, budget);
 
   if (Array.isArray(value)) return Array.from(value, child);

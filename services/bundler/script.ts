@@ -2,7 +2,7 @@
 
 import { createRequire, SourceMap, type SourceMapping } from "node:module";
 import { join } from "node:path";
-import { Script } from "node:vm";
+import { compileFunction } from "node:vm";
 import { stackOf } from "../../kernel/yield-site.ts";
 import { messageOf } from "../files/input-error.ts";
 import type { Bundle } from "./compile.ts";
@@ -35,12 +35,12 @@ export class AppScript {
   /** Runs the module. `globals` hide the real ones. */
   evaluate(api: object, globals: Readonly<Record<string, unknown>>): Evaluation {
     const { root, entry, bundle } = this.source;
-    const names = [HOST, "require", ...Object.keys(globals)].join(", ");
-    const wrapped = `(${names}) => async () => { "use strict";\n${bundle.code}\n}`;
-    const factory = new Script(wrapped, {
-      filename: this.#filename,
-      lineOffset: -1,
-    }).runInThisContext() as Factory;
+    // A `Script` would stay in V8's cache for good, once for each run.
+    const factory = compileFunction(
+      `return async () => { "use strict";\n${bundle.code}\n}`,
+      [HOST, "require", ...Object.keys(globals)],
+      { filename: this.#filename, lineOffset: -1 },
+    ) as Factory;
 
     const nodeRequire = createRequire(join(root, entry));
     const require = (name: string): unknown => {

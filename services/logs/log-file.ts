@@ -9,6 +9,7 @@ export const MOST_FILE_BYTES: number = 1024 * 1024;
 const BATCH_MILLIS = 250;
 
 export class LogFile {
+  readonly #appFolder: string;
   readonly #path: string;
   readonly #warn: (message: string) => void;
   #lines: string[] = [];
@@ -18,6 +19,7 @@ export class LogFile {
   #hasWarned = false;
 
   constructor(appFolder: string, warn: (message: string) => void) {
+    this.#appFolder = appFolder;
     this.#path = join(appFolder, ".cache", "brezza", "log.jsonl");
     this.#warn = warn;
   }
@@ -48,6 +50,8 @@ export class LogFile {
     this.#bytes = 0;
     if (text === "") return;
 
+    // An app that has been moved or deleted is not to get its folder back.
+    await stat(this.#appFolder);
     await mkdir(dirname(this.#path), { recursive: true });
     const size = (await stat(this.#path).catch(() => undefined))?.size ?? 0;
     const isFull = size > 0 && size + bytes > MOST_FILE_BYTES;

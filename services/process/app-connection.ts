@@ -4,7 +4,7 @@ import type { Domain } from "../../kernel/domain.ts";
 import { messageOf } from "../files/input-error.ts";
 import { CallServer } from "./call-server.ts";
 import { encodeFrame, FrameReader, ProtocolError } from "./frames.ts";
-import { readPaced } from "./process-group.ts";
+
 import { type AppMessage, type Launch, MOST_APP_MESSAGE_BYTES, type Reply } from "./protocol.ts";
 import { validateMessage } from "./validation.ts";
 
@@ -19,6 +19,20 @@ export interface Listener {
 
 /** More rings than it has pending calls can pile up only if the app never listens. */
 const MOST_UNHEARD_BYTES = 1024 * 1024;
+
+/** After a read this large the channel rests, so that a flood cannot keep the runtime busy. */
+const FLOOD_BYTES = 16 * 1024;
+const FLOOD_REST_MILLIS = 2;
+
+function readPaced(socket: Socket, onData: (chunk: Buffer) => void): void {
+  socket.on("error", () => {});
+  socket.on("data", (chunk: Buffer) => {
+    onData(chunk);
+    if (chunk.length < FLOOD_BYTES) return;
+    socket.pause();
+    setTimeout(() => socket.resume(), FLOOD_REST_MILLIS);
+  });
+}
 
 export class AppConnection {
   readonly #channel: Socket;

@@ -13,6 +13,8 @@ import { type Launch, MOST_THREADS_REPORTED } from "./protocol.ts";
 import { ChannelUplink } from "./uplink.ts";
 
 const TRACE_BATCH = 512;
+/** A process that is killed loses no more of its trace than this. */
+const TRACE_DELAY_MILLIS = 5;
 /** The runtime cuts a reason shorter still. */
 const MOST_REASON_LENGTH = 64 * 1024;
 
@@ -31,8 +33,11 @@ function traceTo(channel: AppChannel, kernel: Kernel, share: number): () => void
   const batch: string[] = [];
   const flush = (): void =>
     channel.send({ type: "trace", events: `[${batch.splice(0).join(",")}]` });
+  const delayed = setTimeout(flush, TRACE_DELAY_MILLIS);
   const collect = (event: string): void => {
-    if (batch.push(event) === TRACE_BATCH) flush();
+    const length = batch.push(event);
+    if (length === 1) delayed.refresh();
+    else if (length === TRACE_BATCH) flush();
   };
   kernel.tracer = new EventTracer(kernel, collect, share);
   return flush;
@@ -53,10 +58,7 @@ export async function runAppProcess(api: object): Promise<never> {
   const flushTrace =
     launch.traceShare === undefined ? undefined : traceTo(channel, kernel, launch.traceShare);
 
-  const beat = (): void => {
-    sendBeat(channel, kernel, name);
-    flushTrace?.();
-  };
+  const beat = (): void => sendBeat(channel, kernel, name);
   setInterval(beat, launch.beatMillis);
   uplink.beforeCall = (call) => call === "cpuLoad.sample" && beat();
 
@@ -84,7 +86,11 @@ export async function runAppProcess(api: object): Promise<never> {
     overstayed: (reason) => channel.send({ type: "overstayed", reason }),
     setPid: () => {},
   };
-  process.on("SIGTERM", () => ending.complete(Exit.void));
+  let wasTerminated = false;
+  process.on("SIGTERM", () => {
+    wasTerminated = true;
+    ending.complete(Exit.void);
+  });
   captureStrays(kernel, attempt.log);
 
   const part = threadPart({ kernel, name, priority, uses, source, api }, () =>
@@ -93,5 +99,7 @@ export async function runAppProcess(api: object): Promise<never> {
   await kernel.run(Effect.andThen(part.start(attempt), ending.wait()));
   throttle.flush();
   flushTrace?.();
+  // The runtime tells from this whether somebody else has stopped the app.
+  if (wasTerminated) process.removeAllListeners("SIGTERM").kill(process.pid, "SIGTERM");
   return exit(0);
 }

@@ -3,8 +3,9 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import type { Socket } from "node:net";
 import { systemCause } from "../files/input-error.ts";
-import { LineSplitter } from "../logs/lines.ts";
+
 import { guard } from "./guardian.ts";
+import { OutputReader } from "./output-reader.ts";
 
 export interface Command {
   readonly argv: readonly string[];
@@ -28,20 +29,6 @@ export interface ExitStatus {
 const MAPPING_HEADROOM_BYTES = 512 * 1024 * 1024;
 /** A process that has left the group may keep its output open for ever. */
 const LONGEST_DRAIN_MILLIS = 200;
-/** After a read this large the stream rests, so that a flood cannot keep the runtime busy. */
-const FLOOD_BYTES = 16 * 1024;
-const FLOOD_REST_MILLIS = 2;
-
-/** Reads without letting the writer set the pace. */
-export function readPaced(socket: Socket, onData: (chunk: Buffer) => void): void {
-  socket.on("error", () => {});
-  socket.on("data", (chunk: Buffer) => {
-    onData(chunk);
-    if (chunk.length < FLOOD_BYTES) return;
-    socket.pause();
-    setTimeout(() => socket.resume(), FLOOD_REST_MILLIS);
-  });
-}
 
 function withLimits({ argv, memory }: Command): string[] {
   const kilobytes = Math.ceil((memory + MAPPING_HEADROOM_BYTES) / 1024);
@@ -75,22 +62,21 @@ export class ProcessGroup {
 
     const release = guard(child.pid);
     this.#offerToOomKiller();
-    const splitters = (["stdout", "stderr"] as const).map((stream) => {
-      const lines = new LineSplitter((line) => command.onLine(stream, line));
-      readPaced(child[stream] as Socket, (chunk) => lines.write(chunk));
-      return lines;
-    });
+    const readers = (["stdout", "stderr"] as const).map(
+      (stream) => new OutputReader(child[stream] as Socket, (line) => command.onLine(stream, line)),
+    );
     child.on("exit", () => {
       this.kill();
       this.#hasExited = true;
       release();
+      for (const reader of readers) reader.drain();
       const timer = setTimeout(() => {
         for (const stream of child.stdio) stream?.destroy();
       }, LONGEST_DRAIN_MILLIS);
       child.on("close", () => clearTimeout(timer));
     });
     child.on("close", (code, signal) => {
-      for (const lines of splitters) lines.flush();
+      for (const reader of readers) reader.flush();
       onExit({ code, signal });
     });
   }

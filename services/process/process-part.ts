@@ -28,7 +28,9 @@ export interface ProcessAppPlan extends Omit<ScriptPlan, "api"> {
 
 /** The first line of the report that V8 prints as it dies. The rest is its own stack. */
 const HEAP_EXHAUSTED =
-  /<--- Last few GCs --->|FATAL ERROR: .*(heap|memory)|Fatal .*(out of memory|OOM)/;
+  /^<--- Last few GCs --->|^FATAL ERROR: .*(heap|process) out of memory|^# Fatal .*(out of memory|OOM)/;
+/** If the app lives on for longer, the report was that of a child. */
+const REPORT_MILLIS = 2000;
 /** What a refused mapping looks like to JavaScript. */
 const ALLOCATION_REFUSED = /Array buffer allocation failed|Failed to allocate memory/;
 
@@ -47,7 +49,7 @@ class AppProcess {
   readonly #child: SupervisedProcess;
   readonly #watchdog: Watchdog;
   readonly #connection: AppConnection | undefined;
-  #isOutOfMemory = false;
+  #reportedAt = -Infinity;
 
   constructor(plan: ProcessAppPlan, attempt: Attempt, domain: Domain) {
     const { name, memory, source, accounts } = plan;
@@ -69,6 +71,12 @@ class AppProcess {
         accounts,
         onLine: (stream, line) => this.#print(stream, line),
         onExit: (status) => this.#exited(status),
+        // The app's other program may take its whole grace period to stop.
+        onGone: () => {
+          this.#watchdog.stop();
+          this.#connection?.close();
+          domain.close();
+        },
       },
       attempt,
     );
@@ -88,7 +96,7 @@ class AppProcess {
 
   stop(): Effect.Effect<void> {
     this.#watchdog.stop();
-    return Effect.map(this.#child.stop(), () => this.#connection?.close());
+    return this.#child.stop();
   }
 
   #launch(): Launch {
@@ -145,9 +153,13 @@ class AppProcess {
     }
   }
 
+  get #isOutOfMemory(): boolean {
+    return performance.now() - this.#reportedAt < REPORT_MILLIS;
+  }
+
   #print(stream: "stdout" | "stderr", line: string): void {
-    this.#isOutOfMemory ||= stream === "stderr" && HEAP_EXHAUSTED.test(line);
-    if (!this.#isOutOfMemory && line !== "")
+    if (stream === "stderr" && HEAP_EXHAUSTED.test(line)) this.#reportedAt = performance.now();
+    if ((stream === "stdout" || !this.#isOutOfMemory) && line !== "")
       this.#attempt.log(stream === "stdout" ? "info" : "error", line);
   }
 

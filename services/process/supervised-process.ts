@@ -15,6 +15,8 @@ export interface ProcessPlan extends Command {
   readonly accounts: CpuAccounts;
   /** It has ended by itself, or at somebody else's hand. */
   onExit(status: ExitStatus): void;
+  /** It has ended, whoever wanted that. Called first. */
+  onGone?(): void;
 }
 
 function megabytes(bytes: number): string {
@@ -44,6 +46,7 @@ export class SupervisedProcess {
     this.group = new ProcessGroup(plan, (status) => {
       clearInterval(monitor);
       this.account.close();
+      plan.onGone?.();
       this.#exited.complete(Exit.void);
       if (!this.isDismissed) plan.onExit(status);
     });
@@ -52,7 +55,7 @@ export class SupervisedProcess {
     const monitor =
       plan.memory === Infinity
         ? undefined
-        : setInterval(() => this.checkMemory(memoryOf(pid)), MEMORY_CHECK_MILLIS);
+        : setInterval(() => this.checkMemory(memoryOf(pid, plan.memory)), MEMORY_CHECK_MILLIS);
   }
 
   checkMemory(used: number): void {

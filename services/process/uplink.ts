@@ -24,8 +24,8 @@ const POLLABLE = ["msgq", "fifo", "pipe"];
 const MOST_ARGUMENT_BYTES = MOST_TRANSFER_BYTES + 1024;
 
 /** Refuses here what the channel would change silently, such as an instance of a class. */
-function toWire(argument: unknown): unknown {
-  return Duration.isDuration(argument)
+function toWire(argument: unknown, isMessage: boolean): unknown {
+  return Duration.isDuration(argument) && !isMessage
     ? Duration.toMillis(argument)
     : copyShared(argument, MOST_ARGUMENT_BYTES);
 }
@@ -75,7 +75,9 @@ export class ChannelUplink implements Uplink {
       id,
       name,
       target,
-      args: rest.slice(0, 8).map(toWire),
+      args: rest
+        .slice(0, 8)
+        .map((argument, index) => toWire(argument, index === 0 && /put/i.test(name))),
       priority,
     });
     return reply.type === "pending"

@@ -11,15 +11,24 @@ const LEVELS: Readonly<Record<string, LogLevel>> = {
 const FRAME = /^ {2}File "(.*)", line (\d+)/;
 
 export class PythonOutput {
-  /** The last traceback's exception, after its innermost place in the app's own files. */
-  lastError: string | undefined;
   readonly #home: string;
   #place: string | undefined;
   #isInTraceback = false;
+  #exception: string | undefined;
+  #lastLine: string | undefined;
 
   /** `home` is the app's folder as the app sees it. */
   constructor(home: string) {
     this.#home = `${home}/`;
+  }
+
+  /**
+   * The last traceback's exception, after its innermost place in the app's own files. What was printed
+   * after it comes first: the exception may have been handled.
+   */
+  get lastError(): string | undefined {
+    if (this.#exception === undefined || this.#lastLine === undefined) return this.#exception;
+    return `${this.#lastLine} (after ${this.#exception})`;
   }
 
   read(stream: "stdout" | "stderr", line: string): [LogLevel, string] {
@@ -37,9 +46,10 @@ export class PythonOutput {
       const own = file.startsWith(this.#home) ? file.slice(this.#home.length) : undefined;
       if (own !== undefined && !own.startsWith(".cache/")) this.#place = `${own}:${number}`;
     } else if (this.#isInTraceback && /^\S/.test(line)) {
-      this.lastError = this.#place === undefined ? line : `${this.#place}: ${line}`;
+      this.#lastLine = undefined;
+      this.#exception = this.#place === undefined ? line : `${this.#place}: ${line}`;
       this.#isInTraceback = false;
       this.#place = undefined;
-    }
+    } else if (line.trim() !== "") this.#lastLine = line;
   }
 }

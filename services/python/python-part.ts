@@ -111,6 +111,10 @@ function reportExit(
     attempt.fault(describeExit({ code: null, signal }));
   else if (error === undefined || status.code !== 1) attempt.fault(describeExit(status));
   else if (MISSING_LIBRARY.test(error)) attempt.giveUp(`${error}. ${HOW_TO_GET_LIBRARY}`);
+  else if (plan.memory < Infinity && error.includes("can't start new thread"))
+    attempt.fault(
+      `${error}; threads' stacks count against its memory, so use fewer, or raise memory: in app.yaml`,
+    );
   else
     attempt.fault(error.includes("MemoryError") ? `${outOfMemory(plan.memory)} (${error})` : error);
 }

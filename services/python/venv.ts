@@ -26,7 +26,10 @@ export function venvOf(appFolder: string, interpreter: string): Venv | undefined
         .map((name) => join(WHEELS, name))
         .sort()
     : [];
-  const requirements = has(REQUIREMENTS) ? [REQUIREMENTS] : [];
+  const isListed =
+    has(REQUIREMENTS) &&
+    /^[ \t]*[^#\s]/m.test(readFileSync(join(appFolder, REQUIREMENTS), "utf8").trim());
+  const requirements = isListed ? [REQUIREMENTS] : [];
   if (wheels.length + requirements.length === 0) return undefined;
 
   const hash = createHash("sha256").update(JSON.stringify([interpreter, appFolder, wheels]));

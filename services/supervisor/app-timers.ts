@@ -3,18 +3,22 @@ import { promisify } from "node:util";
 import { Alarm } from "../../kernel/alarms.ts";
 import type { Domain } from "../../kernel/domain.ts";
 
+/** Negative, so that none is the id of one of Node's own timers. */
+let lastId = 0;
+
 type Callback = (...args: unknown[]) => void;
 
 /** Has the methods of Node's `Timeout` that libraries call. */
 class AppTimer {
   readonly #domain: Domain;
-  readonly #pending: Set<AppTimer>;
+  readonly #id = --lastId;
+  readonly #pending: Map<number, AppTimer>;
   readonly #micros: number;
   readonly #alarm: Alarm;
 
   constructor(
     domain: Domain,
-    pending: Set<AppTimer>,
+    pending: Map<number, AppTimer>,
     millis: number,
     repeats: boolean,
     fire: () => void,
@@ -38,13 +42,13 @@ class AppTimer {
   refresh(): this {
     const { kernel, isClosed } = this.#domain;
     if (isClosed) return this;
-    this.#pending.add(this);
+    this.#pending.set(this.#id, this);
     kernel.arm(this.#alarm, kernel.clock.now() + this.#micros);
     return this;
   }
 
   close(): this {
-    this.#pending.delete(this);
+    this.#pending.delete(this.#id);
     this.#domain.kernel.disarm(this.#alarm);
     return this;
   }
@@ -56,6 +60,14 @@ class AppTimer {
   unref(): this {
     return this;
   }
+
+  hasRef(): boolean {
+    return true;
+  }
+
+  [Symbol.toPrimitive](): number {
+    return this.#id;
+  }
 }
 
 /** A file operation or a name look-up, which will end whatever the kernel's clock does. */
@@ -64,9 +76,9 @@ function isRequestInFlight(): boolean {
 }
 
 export function appTimers(domain: Domain): Record<string, unknown> {
-  const pending = new Set<AppTimer>();
+  const pending = new Map<number, AppTimer>();
   domain.onClose(() => {
-    for (const timer of pending) timer.close();
+    for (const timer of pending.values()) timer.close();
   });
   domain.mayAwaitClock = () => pending.size > 0 && !isRequestInFlight();
 
@@ -81,9 +93,10 @@ export function appTimers(domain: Domain): Record<string, unknown> {
     [promisify.custom]: (millis?: number, value?: unknown): Promise<unknown> =>
       new Promise((resolve) => setOnce(resolve, millis, value)),
   });
-  const clear = (timer: AppTimer | NodeJS.Timeout | undefined): void => {
-    if (timer instanceof AppTimer) timer.close();
-    else clearTimeout(timer);
+  const clear = (timer: AppTimer | NodeJS.Timeout | number | undefined): void => {
+    const own = timer instanceof AppTimer ? timer : pending.get(Number(timer));
+    if (own === undefined) clearTimeout(timer as NodeJS.Timeout);
+    else own.close();
   };
   return {
     setTimeout: setOnce,

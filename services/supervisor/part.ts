@@ -17,7 +17,7 @@ export interface Attempt extends LogSink {
   setPid(pid: number): void;
 }
 
-/** Something that belongs to a run of an app. Parts start in order, and stop in reverse. */
+/** Something that belongs to a run of an app. Parts start in order, and stop in reverse. Programs come last, and stop together. */
 export interface Part {
   /** The app ends when all its programs have finished. */
   readonly isProgram?: boolean;

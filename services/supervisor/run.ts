@@ -2,7 +2,7 @@
 
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
-import type { Scope } from "effect/Scope";
+import * as Scope from "effect/Scope";
 import { Completion } from "../../kernel/completion.ts";
 import { messageOf } from "../files/input-error.ts";
 import type { LogSink } from "../logs/throttle.ts";
@@ -38,20 +38,31 @@ export class Run {
   }
 
   /** Blocks until there is a cause to end. The parts run on until the scope closes. */
-  live(onRunning: () => void): Effect.Effect<Ending, never, Scope> {
+  live(onRunning: () => void): Effect.Effect<Ending, never, Scope.Scope> {
     // What goes wrong in starting one app, such as a full disk, is that app's fault and not the supervisor's.
-    const starting = Effect.catchDefect(
-      Effect.forEach(this.#parts, (part) => part.start(this.#attemptOf(part)), { discard: true }),
-      (defect) =>
-        Effect.andThen(
-          Effect.sync(() => this.#fail("fault", `it could not be started: ${messageOf(defect)}`)),
-          Effect.never,
-        ),
+    const starting = Effect.catchDefect(this.#start(), (defect) =>
+      Effect.andThen(
+        Effect.sync(() => this.#fail("fault", `it could not be started: ${messageOf(defect)}`)),
+        Effect.never,
+      ),
     );
     return Effect.raceFirst(
       this.#ending.wait(),
       Effect.andThen(Effect.map(starting, onRunning), Effect.never),
     );
+  }
+
+  /** The programs stop side by side, so that they share one grace period. */
+  #start(): Effect.Effect<void, never, Scope.Scope> {
+    return Effect.gen({ self: this }, function* () {
+      const scope = yield* Effect.scope;
+      let programs: Scope.Scope | undefined;
+      for (const part of this.#parts) {
+        if (part.isProgram) programs ??= Scope.forkUnsafe(scope, "parallel");
+        const own = programs === undefined ? scope : Scope.forkUnsafe(programs);
+        yield* Scope.provide(part.start(this.#attemptOf(part)), own);
+      }
+    });
   }
 
   #fail(cause: "fault" | "hopeless", reason: string): void {

@@ -9,15 +9,17 @@ import { AppScript } from "../bundler/script.ts";
 import { LineSplitter } from "../logs/lines.ts";
 
 const running = new Map<Domain, AppScript>();
+/** Also of apps that have ended: what they began may go on. */
+const roots = new Set<string>();
 
 export function watchForStrays(domain: Domain, script: AppScript): void {
   running.set(domain, script);
+  roots.add(script.source.root);
   domain.onClose(() => running.delete(domain));
 }
 
 /** With one app in the process, whatever is not the runtime's is that app's. */
 function onlyApp(): Domain | undefined {
-  const roots = new Set([...running.values()].map(({ source }) => source.root));
   return roots.size === 1 ? [...running.keys()].at(-1) : undefined;
 }
 

@@ -71,6 +71,11 @@ export class Supervised {
     this.#interrupt(this.#request);
   }
 
+  /** It is about to be asked to stop, so it is not started again if it ends first. */
+  retire(): void {
+    this.#request ??= { cause: "requested" };
+  }
+
   /** Has it start again at once, by another plan. Does not wait. */
   replace(plan: Plan): void {
     this.plan = plan;
@@ -124,26 +129,31 @@ export class Supervised {
     run: Run,
   ): Effect.Effect<{ reason: string | undefined; delay: number | undefined }, never, Scope> {
     const { clock } = this.#thread.kernel;
-    const startedAt = clock.now();
+    let runningSince: number | undefined;
+    const onRunning = (): void => {
+      runningSince = clock.now();
+      this.#enter("running");
+    };
     this.#run = run;
     this.#enter("starting");
-    return Effect.map(
-      run.live(() => this.#enter("running")),
-      ({ cause, reason }) => {
-        let delay: number | undefined;
-        if (cause === "replaced") delay = 0;
-        else if (cause === "finished" || cause === "fault") {
-          delay = this.#restarts.delayAfter(
-            this.plan.settings,
-            (clock.now() - startedAt) / 1000,
-            cause === "fault",
-          );
-        }
-        if (cause === "requested") this.#enter("stopping");
-        else if (delay !== undefined) this.#enter("restarting", reason);
-        return { reason, delay };
-      },
-    );
+    return Effect.map(run.live(onRunning), ({ cause, reason }) => {
+      if (this.#request !== undefined && cause === "fault") {
+        this.reporter.log("error", reason.slice(0, MOST_REASON_LENGTH));
+        return { reason: this.#request.reason, delay: undefined };
+      }
+      let delay: number | undefined;
+      if (cause === "replaced") delay = 0;
+      else if (this.#request === undefined && (cause === "finished" || cause === "fault")) {
+        delay = this.#restarts.delayAfter(
+          this.plan.settings,
+          (clock.now() - (runningSince ?? clock.now())) / 1000,
+          cause === "fault",
+        );
+      }
+      if (cause === "requested") this.#enter("stopping");
+      else if (delay !== undefined) this.#enter("restarting", reason);
+      return { reason, delay };
+    });
   }
 
   #wait(millis: number): Effect.Effect<void> {

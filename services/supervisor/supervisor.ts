@@ -134,7 +134,10 @@ export class Supervisor {
   }
 
   stopAll(): Effect.Effect<void> {
-    return Effect.suspend(() => this.stop([...this.#services, ...this.activeApps]));
+    return Effect.suspend(() => {
+      for (const app of this.activeApps) app.retire();
+      return this.stop([...this.#services, ...this.activeApps]);
+    });
   }
 
   #forget(app: string): void {

@@ -22,11 +22,21 @@ const cwd = folderWith(
       settings: { objects: { q: { type: "msgq" } } },
       main: `const q = yield* msgq.open("q"); ${timing("yield* trip % 2 ? msgq.get(q) : msgq.put(q, trip);", "console.log")}`,
     },
+    "blocking/asks": {
+      settings: { uses: ["ping", "pong"] },
+      main: `const [ping, pong] = [yield* msgq.open("ping"), yield* msgq.open("pong")];
+        ${timing("yield* msgq.put(ping, trip); yield* msgq.get(pong);", "console.log")} yield* msgq.put(ping, null);`,
+    },
+    "blocking/answers": {
+      settings: { objects: { ping: { type: "msgq" }, pong: { type: "msgq" } } },
+      main: `const [ping, pong] = [yield* msgq.open("ping"), yield* msgq.open("pong")];
+        while ((yield* msgq.get(ping)) !== null) yield* msgq.put(pong, 0);`,
+    },
   }),
 );
 
-async function systemCall() {
-  const run = startNode([BREZZA, "run", "app"], cwd);
+async function microsOf(app: string) {
+  const run = startNode([BREZZA, "run", app], cwd);
   const [micros] = await run.next(/micros (\S+)/);
   await run.closed;
   return Number(micros);
@@ -43,11 +53,18 @@ async function bareRoundTrip() {
   return Number(String(output).split(" ")[1]);
 }
 
-const { ours, bare } = await sideBySide({ ours: systemCall, bare: bareRoundTrip });
+const { ours, bare } = await sideBySide({ ours: () => microsOf("app"), bare: bareRoundTrip });
 report(
   "system call from a process, against a bare trip",
   ours / bare,
   "x",
   `${figure(ours, "µs")} against ${figure(bare, "µs")}`,
   { atMost: 2 },
+);
+const blocking = await microsOf("blocking");
+report(
+  "msgq ping-pong of two processes, against a bare trip",
+  blocking / bare,
+  "x",
+  `${figure(blocking, "µs")} for four calls, two of which may block`,
 );

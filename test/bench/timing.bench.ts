@@ -66,13 +66,19 @@ report(
   },
 );
 report(
-  "200 Hz timer, median lateness against setTimeout",
+  "200 Hz timer, median error against setTimeout",
   error(ours) / error(theirs),
   "x",
   `${figure(error(ours), "µs")} against ${figure(error(theirs), "µs")} off its time`,
   { atMost: 0.25 },
 );
 
+report(
+  "200 Hz timer, median lateness with its sign",
+  median(ours),
+  "µs",
+  `setTimeout: ${figure(median(theirs), "µs")}`,
+);
 report("200 Hz timer, share of a core", ourCpu, "%", `setTimeout: ${figure(theirCpu, "%")}`);
 
 /** Another process, which asks at uneven intervals and prints each round trip in milliseconds. */

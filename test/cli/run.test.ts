@@ -1,4 +1,4 @@
-import { cpSync, existsSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import t from "tap";
@@ -146,4 +146,15 @@ t.test("a reader that does not read stalls no app, and is told what it missed", 
     names.map((name) => events.states(name).at(-1)),
     ["stopped", "stopped", "stopped"],
   );
+});
+
+t.test("damaged compiled code in the cache is not used", async (t) => {
+  const env = { XDG_CACHE_HOME: folderWith() };
+  await cli(["--version"], { env });
+  const [name] = readdirSync(join(env.XDG_CACHE_HOME, "brezza"));
+  const path = join(env.XDG_CACHE_HOME, "brezza", name);
+  const damaged = readFileSync(path).fill(0, 4096, 40_000);
+  writeFileSync(path, damaged);
+  t.equal((await cli(["--version"], { env })).status, 0);
+  t.notOk(readFileSync(path).equals(damaged));
 });

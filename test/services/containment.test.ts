@@ -1,9 +1,11 @@
 /** Apps that go wrong in every way, each in a real process, beside two that must not notice. */
+import { readFileSync } from "node:fs";
 import t from "tap";
-import { appFiles, bootApps, REAL_TIME, withSettings } from "../support/apps.ts";
+import { childrenOf } from "../../services/process/process-stats.ts";
+import { appFiles, bootApps, REAL_TIME, runApps, withSettings } from "../support/apps.ts";
 import { eventsOf, startCli } from "../support/cli.ts";
 import { folderWith } from "../support/files.ts";
-import { allEnd } from "../support/processes.ts";
+import { allEnd, isAlive } from "../support/processes.ts";
 
 const NODE =
   `import { writeSync } from "node:fs"; import { serialize } from "node:v8"; import { spawn } from "node:child_process";
@@ -185,3 +187,51 @@ t.test(
     t.ok(await allEnd([events.pid("a"), Number(events.logs()[0])]));
   },
 );
+
+t.test("SIGTERM from somebody else is a fault, after the finalizers", async (t) => {
+  const main = `yield* onExit(log("tidied")); process.kill(process.pid, "SIGTERM"); ${IDLE}`;
+  const events = await runApps(
+    { a: { settings: { restart: "never" }, main } },
+    "60 seconds",
+    REAL_TIME,
+  );
+  t.match([events.logs(), events.reason("a")], [["tidied"], /killed by SIGTERM/]);
+});
+
+t.test("a dead process is released at once, though the app's Python is slow to stop", async (t) => {
+  const stubborn =
+    "import signal, time\nsignal.signal(15, lambda *_: None)\nprint('ready')\ntime.sleep(60)";
+  const { runtime, events } = await bootApps(
+    {
+      both: {
+        settings: { restart: "never", grace: "60s" },
+        files: { "python/main.py": stubborn },
+        main: `yield* bridge.provide("hang", function* () { yield* log("called"); ${IDLE} }); ${IDLE}`,
+      },
+      caller: {
+        settings: { isolation: "thread", after: ["both"] },
+        main: `for (;; yield* sleep(10)) { try { yield* bridge.callWith({ timeout: "50 seconds" }, "hang"); } catch (error) { if (error.code !== 2) return yield* log(error.code); } }`,
+      },
+    },
+    { ...REAL_TIME, bubblewrap: false },
+  );
+  await events.until(() => events.logs("both").length === 2);
+  const [python] = childrenOf(process.pid).filter((pid) =>
+    readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("both/python/main.py"),
+  );
+  process.kill(events.pid("both"), "SIGKILL");
+  await events.until(() => events.logs("caller").length > 0);
+  t.same([events.logs("caller"), isAlive(python)], [["4"], true]);
+  process.kill(python, "SIGKILL");
+  await runtime.shutdown();
+});
+
+t.test("a terminal that closes stops the apps in order", async (t) => {
+  const main = `yield* onExit(function* () { yield* log("tidying"); yield* sleep(100); yield* log("tidied"); }); yield* log("ready"); ${IDLE}`;
+  const run = startCli(["run", "a"], { cwd: folderWith(appFiles({ a: main })) });
+  for (const line of [/ready/, /tidying/]) {
+    await run.printed(line);
+    run.child.kill("SIGHUP");
+  }
+  t.match(await run.done, { status: 0, stdout: /tidied/ });
+});

@@ -55,6 +55,17 @@ t.test("its faults have their causes", async (t) => {
     raises: python("import json\n\njson.loads('{')"),
     syntax: python("\nif:"),
     status: python("raise SystemExit(3)"),
+    handled: python(
+      "import traceback\ntry: 1 / 0\nexcept: traceback.print_exc()\nraise SystemExit('no config')",
+    ),
+    nested: python(
+      "import subprocess, sys, threading\nthreading.Thread(target=lambda: subprocess.run([sys.executable, '-c', 'import time; held = b\"x\" * (80 << 20); time.sleep(60)'])).start()",
+      { settings: { memory: "32MB" } },
+    ),
+    forks: python(
+      "import os, time\nheld = b'x' * (20 << 20)\nos.fork()\nos.fork()\ntime.sleep(0.6)",
+      { settings: { memory: "64MB" } },
+    ),
     library: python("from arduino.app_utils import App", { settings: { restart: "always" } }),
     hog: python("import time\nheld = b'x' * (80 << 20)\ntime.sleep(60)", {
       settings: { memory: "32MB" },
@@ -73,6 +84,9 @@ t.test("its faults have their causes", async (t) => {
     events.reason("hog"),
     /^out of memory: it holds \d+ MB, which is over its limit of 32 MB/,
   );
+  t.match(events.reason("handled"), /^no config \(after python\/main.py:2: ZeroDivisionError/);
+  t.match(events.reason("nested"), /^out of memory/, "a child of one of its threads counts");
+  t.equal(events.states("forks").at(-1), "stopped", "pages that its processes share count once");
   t.match(events.reason("ungranted"), /may not call "secret"/);
   t.match(events.reason("unlisted"), /may not use the Bridge.*"uses: \[bridge\]"/);
 });

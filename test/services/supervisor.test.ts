@@ -266,3 +266,36 @@ t.test("an app that throws is faulted even if its finalizer then hangs", async (
   });
   t.match(events.changes("a").at(-1), { state: "failed", reason: /first$/, t: 5000 });
 });
+
+t.test("an app that faults while it waits for its turn to stop is not restarted", async (t) => {
+  const events = await runApps(
+    {
+      a: `yield* sleep(200); throw new Error("bang");`,
+      b: "yield* onExit(sleep(1000)); for (;;) yield* sleep(10);",
+    },
+    100,
+  );
+  t.same(events.states("a"), ["starting", "running", "stopped"]);
+  t.match(events.logs("a"), [/bang/]);
+});
+
+t.test("time spent starting does not count as healthy", async (t) => {
+  const events = await runApps(
+    {
+      slow: {
+        setup: "yield* sleep(4000);",
+        main: `yield* sleep(8000); throw new Error("bang");`,
+        settings: { restart_limit: 1 },
+      },
+    },
+    "100 seconds",
+  );
+  t.equal(events.states("slow").at(-1), "failed");
+});
+
+t.test("a timer can be cleared by its number", async (t) => {
+  const events = await runApps({
+    a: `clearTimeout(+setTimeout(() => console.log("cleared"), 1)); setTimeout(() => console.log("kept"), 2); yield* sleep(5);`,
+  });
+  t.same(events.logs(), ["kept"]);
+});

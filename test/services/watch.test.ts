@@ -87,6 +87,26 @@ t.test("a Python file that does not compile leaves the old version running too",
   await runtime.shutdown();
 });
 
+t.test("apps that failed for want of another start when that is mended", async (t) => {
+  const apps = {
+    base: "(",
+    late: { settings: { after: ["base"] }, main: saying("late") },
+    user: { settings: { uses: ["q"] }, main: saying("user") },
+  };
+  const { runtime, events, folder } = await bootApps(withSettings(apps, { isolation: "thread" }), {
+    ...REAL_TIME,
+    watch: true,
+  });
+  await events.until(() => events.states("late").includes("failed"));
+  writeFiles(
+    folder,
+    filesOf({ base: { settings: { objects: { q: { type: "msgq" } } }, main: saying("base") } }),
+  );
+  await events.until(() => events.logs().includes("late") && events.logs().includes("user"));
+  await runtime.shutdown();
+  t.same(events.logs("late"), ["base has changed", "late"]);
+});
+
 t.test("watching needs real time", async (t) => {
   await t.rejects(boot({ watch: true, virtualTime: true }), /leave one of the two out/);
 });

@@ -37,6 +37,10 @@ export class OutputReader {
     this.#lines.flush();
   }
 
+  #restFor(millis: number): void {
+    this.#rest = setTimeout(() => this.#resume(), millis);
+  }
+
   #resume(): void {
     clearTimeout(this.#rest);
     this.#rest = undefined;
@@ -53,11 +57,9 @@ export class OutputReader {
       this.#dueAt =
         Math.max(this.#dueAt, now - BURST_MILLIS) + slice.length / LINE_BYTES / LINES_PER_MILLI;
       this.#lines.write(slice);
-      if (this.#isPaced && this.#dueAt > now)
-        this.#rest = setTimeout(
-          () => this.#resume(),
-          Math.max(LEAST_REST_MILLIS, this.#dueAt - now),
-        );
+      if (!this.#isPaced) continue;
+      if (this.#dueAt > now) this.#restFor(Math.max(LEAST_REST_MILLIS, this.#dueAt - now));
+      else if (slice.length === SLICE_BYTES) this.#restFor(0);
     }
   }
 }

@@ -1,4 +1,19 @@
-export type DriverErrorCode = "ANACK" | "DNACK" | "BUSY" | "INTERNAL" | "INVALID_STATE" | "TIMEOUT";
+import * as Effect from "effect/Effect";
+
+export type DriverErrorCode =
+  | "ALREADY"
+  | "ANACK"
+  | "BUSY"
+  | "DNACK"
+  | "FORBIDDEN"
+  | "INTERNAL"
+  | "INVALID_LENGTH"
+  | "INVALID_PARAM"
+  | "INVALID_STATE"
+  | "NO_MEM"
+  | "NOT_SUPPORTED"
+  | "OVERRUN"
+  | "TIMEOUT";
 
 /** A driver call failed. `code` is the nrfx error without its prefix. */
 export class DriverError<Code extends DriverErrorCode = DriverErrorCode> extends Error {
@@ -10,4 +25,13 @@ export class DriverError<Code extends DriverErrorCode = DriverErrorCode> extends
     super(`${code}: ${message}`);
     this.code = code;
   }
+
+  /** The message without its code. */
+  get detail(): string {
+    return this.message.slice(`${this.code}: `.length);
+  }
+}
+
+export function refuse<Code extends DriverErrorCode>(code: Code, message: string): Effect.Effect<never, DriverError<Code>> {
+  return Effect.fail(new DriverError(code, message));
 }

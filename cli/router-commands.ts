@@ -106,6 +106,8 @@ export function addRpc(program: Command): void {
     const command = rpc
       .command(verb)
       .description(description)
+      // So that -1.5f is a parameter.
+      .allowUnknownOption()
       .argument("<method>")
       .argument(
         "[param...]",

@@ -4,6 +4,15 @@ import { float32 } from "../services/router/encode-value.ts";
 
 function revive(_key: string, value: unknown): unknown {
   const { $bin: hex, $int: digits, $float: float } = (value ?? {}) as Record<string, unknown>;
+  if (
+    Number.isInteger(value) &&
+    !Number.isSafeInteger(value) &&
+    Math.abs(value as number) <= 2 ** 64
+  )
+    throw new InputError(
+      String(value),
+      'JSON may have rounded this number; write it as {"$int":"digits"}',
+    );
   if (typeof digits === "string" && /^-?\d{1,20}$/.test(digits)) return BigInt(digits);
   if (typeof float === "string" && /^(NaN|-?Infinity)$/.test(float)) return Number(float);
   if (hex === undefined) return value;
@@ -16,7 +25,9 @@ function revive(_key: string, value: unknown): unknown {
 
 /** A word that is no JSON is text, unless it starts as JSON does: then a quote was probably lost to the shell. */
 export function parseValue(word: string): unknown {
-  if (/^-?\d+(\.\d+)?f$/.test(word)) return float32(Number.parseFloat(word));
+  if (/^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?f$/.test(word)) return float32(Number.parseFloat(word));
+  if (/^--?[a-z]/i.test(word))
+    throw new InputError(word, `there is no such option; for text, write '"${word}"'`);
   if (/^-?[1-9]\d{15,}$/.test(word)) return BigInt(word);
   try {
     return JSON.parse(word, revive);

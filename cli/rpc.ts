@@ -79,7 +79,7 @@ export function notify(
 
 export function routes(settings: RpcSettings): Promise<void> {
   const list = async (bridge: Bridge): Promise<string> => {
-    const routes = await bridge.call<Route[]>("$/routes");
+    const routes = await bridge.call<Route[]>("$/brezza/routes");
     if (settings.format === "json") return `${JSON.stringify({ routes })}\n`;
     return table([
       ["METHOD", "PROVIDER"],
@@ -135,7 +135,7 @@ export function watch(settings: RpcSettings): Promise<void> {
     if (!process.stdout.write(`${line}\n`)) socket.pause();
   };
   session.provided.set(TRAFFIC_METHOD, { method: TRAFFIC_METHOD, handler: show });
-  const { bytes } = session.request("$/watch", [], (outcome) => {
+  const { bytes } = session.request("$/brezza/watch", [], (outcome) => {
     if (!("error" in outcome)) return void process.stderr.write(`Watching ${address}.\n`);
     reportFailure(outcome.error, settings, true);
     return stop();

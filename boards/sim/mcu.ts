@@ -8,6 +8,7 @@ import type { ByteSink, StreamService } from "../../kernel/stream.ts";
 import {
   type Envelope,
   encode,
+  head,
   type Notification,
   type Request,
   readEnvelope,
@@ -17,6 +18,7 @@ import { RpcCode } from "../../services/router/error-codes.ts";
 import { Framer } from "../../services/router/framer.ts";
 import { Params } from "../../services/router/methods/params.ts";
 import { isSuccess, rawParamsOf } from "../../services/router/payload.ts";
+import { MCU_RESPONSE_BYTES } from "../../services/router/serial/link.ts";
 import { MOST_MCU_MESSAGE_BYTES } from "../../services/router/serial/resync.ts";
 import { McuLine } from "./mcu-line.ts";
 
@@ -38,18 +40,24 @@ export class SimulatedMcu implements StreamService {
    */
   readonly #providers = new Map<string, ByteSink[]>();
   readonly #unserved = new Ring<Request | Notification>();
-  #serving: { readonly sketch: ByteSink; readonly id: number } | undefined;
+  /** A notification has no id. */
+  #serving: { readonly sketch: ByteSink; readonly id: number | undefined } | undefined;
+  #unservedBytes = 0;
+  #hasOverflowed = false;
+  readonly #complain: (trouble: string) => void;
   /** What sketches have said before the router answered the handshake. None once it has. */
   #early: (() => void)[] | undefined = [];
 
-  constructor(port: MockSerialPort, onJam: (cause: string) => void) {
-    this.#line = new McuLine(port, { onCall: (call) => this.#fromRouter(call), onJam });
+  constructor(port: MockSerialPort, complain: (trouble: string) => void) {
+    this.#complain = complain;
+    this.#line = new McuLine(port, { onCall: (call) => this.#fromRouter(call), onJam: complain });
   }
 
   /** Shakes hands with a router that has just come up, and registers all methods with it. */
   boot(): void {
     this.#early ??= [];
     this.#unserved.clear();
+    this.#unservedBytes = 0;
     this.#line.boot(() => {
       for (const method of this.#providers.keys())
         this.#line.request(
@@ -83,8 +91,7 @@ export class SimulatedMcu implements StreamService {
     const isTooLarge = envelope.tail.length > MOST_MCU_MESSAGE_BYTES - 8;
     if (envelope.type === "response") {
       if (this.#serving?.sketch !== sketch) return;
-      const { id } = this.#serving;
-      this.#served(
+      this.#served((id) =>
         isTooLarge
           ? encode.error(id, RpcCode.tooLarge, "message size exceeds the limit")
           : withId(envelope, id),
@@ -151,33 +158,42 @@ export class SimulatedMcu implements StreamService {
   #remove(sketch: ByteSink): void {
     for (const method of this.#providers.keys()) this.#withdraw(sketch, method);
     if (this.#serving?.sketch !== sketch) return;
-    this.#served(encode.error(this.#serving.id, RpcCode.handlerFailed, "the sketch has stopped"));
+    this.#served((id) => encode.error(id, RpcCode.handlerFailed, "the sketch has stopped"));
   }
 
   #fromRouter(call: Request | Notification): boolean {
     if (!this.#providers.has(call.method)) return false;
-    if (call.type === "request" || this.#unserved.size < MOST_QUEUED) this.#unserved.push(call);
+    if (call.type === "notification" && this.#unserved.size >= MOST_QUEUED) return true;
+    this.#unserved.push(call);
+    this.#unservedBytes += call.tail.length;
+    if (this.#unservedBytes > MCU_RESPONSE_BYTES && !this.#hasOverflowed) {
+      this.#hasOverflowed = true;
+      this.#complain(
+        `calls come faster than the sketch serves them; a real MCU holds ${MCU_RESPONSE_BYTES} bytes of them, and may lose the rest`,
+      );
+    }
     this.#serveNext();
     return true;
   }
 
-  #served(response: Uint8Array): void {
-    this.#line.write(response);
+  #served(response: (id: number) => Uint8Array): void {
+    if (this.#serving?.id !== undefined) this.#line.write(response(this.#serving.id));
     this.#serving = undefined;
     this.#serveNext();
   }
 
+  /** The sketch gets a notification as a request too, so that its end is known. */
   #serveNext(): void {
     while (this.#serving === undefined && this.#unserved.size > 0) {
       const call = this.#unserved.shift();
+      const id = call.type === "request" ? call.id : undefined;
       const sketch = this.#providers.get(call.method)?.at(-1);
-      if (call.type === "notification") sketch?.write(withId(call));
-      else if (sketch === undefined)
-        this.#line.write(encode.error(call.id, RpcCode.methodNotFound, call.method));
-      else {
-        this.#serving = { sketch, id: call.id };
-        sketch.write(withId(call, call.id));
-      }
+      this.#unservedBytes -= call.tail.length;
+      if (sketch !== undefined) {
+        this.#serving = { sketch, id };
+        sketch.write(Buffer.concat([head("request"), call.tail]));
+      } else if (id !== undefined)
+        this.#line.write(encode.error(id, RpcCode.methodNotFound, call.method));
     }
   }
 }

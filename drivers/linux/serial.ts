@@ -3,7 +3,7 @@
  * Node's own tty stream: that package's stream stalls reads behind a blocked write, and spins after
  * an unplug.
  */
-import { accessSync, constants, openSync } from "node:fs";
+import { accessSync, closeSync, constants, openSync } from "node:fs";
 import { ReadStream } from "node:tty";
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
@@ -27,6 +27,19 @@ function explain(path: string, error: unknown): string {
   if (/lock|busy/i.test(message))
     return `${path} is in use; stop the program that has it, such as arduino-router`;
   return `${path} cannot be opened: ${message}`;
+}
+
+function openStream(path: string): ReadStream {
+  const descriptor = openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+  let taken: number | undefined;
+  try {
+    const stream = new ReadStream(descriptor);
+    taken = (stream as { _handle?: { fd: number } })._handle?.fd;
+    return stream;
+  } finally {
+    // Where it can, Node opens the device a second time, and leaves the first descriptor to us.
+    if (taken !== descriptor) closeSync(descriptor);
+  }
 }
 
 export class LinuxSerialPort implements SerialPort {
@@ -61,9 +74,7 @@ export class LinuxSerialPort implements SerialPort {
 
     let stream: ReadStream;
     try {
-      stream = new ReadStream(
-        openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK),
-      );
+      stream = openStream(path);
     } catch (error) {
       await release();
       throw error;

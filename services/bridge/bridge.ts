@@ -1,5 +1,7 @@
 import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
 import type { Caller } from "../../kernel/caller.ts";
+import { Completion } from "../../kernel/completion.ts";
 import type { Domain } from "../../kernel/domain.ts";
 import { Oops } from "../../kernel/errors.ts";
 import { checkFunction } from "../../kernel/syscall/arguments.ts";
@@ -7,7 +9,7 @@ import { checkName } from "../../kernel/syscall/permissions.ts";
 import { SERVICE } from "../../kernel/syscall/stream.ts";
 import { syscall } from "../../kernel/syscall/table.ts";
 import { type Timeout, toMicros } from "../../kernel/timeout.ts";
-import type { BridgeError } from "./bridge-error.ts";
+import { BridgeError } from "./bridge-error.ts";
 import { BRIDGE, BridgeClient } from "./client.ts";
 import {
   type Method,
@@ -114,21 +116,28 @@ export const bridge: Bridge = {
   provide: syscall(
     "bridge.provide",
     (caller: Caller, method: MethodRef, handler: Handler): Reply => {
-      const { provided } = checked(caller, method).session;
+      const { session, registrations } = checked(caller, method);
       const name = nameOf(method);
-      const isRegistered = provided.has(name);
-      provided.set(name, { method, handler: checkFunction("the handler", handler) });
-      if (isRegistered) return Effect.void;
-      return Effect.asVoid(
-        Effect.onError(callWith(caller, {}, "$/register", name), () =>
-          Effect.sync(() => provided.delete(name)),
-        ),
+      session.provided.set(name, { method, handler: checkFunction("the handler", handler) });
+      const earlier = registrations.get(name);
+      if (earlier !== undefined) return earlier.wait();
+      const registration = new Completion<void, BridgeError>(`for ${name} to be registered`);
+      registrations.set(name, registration);
+      return Effect.onExit(Effect.asVoid(callWith(caller, {}, "$/register", name)), (exit) =>
+        Effect.sync(() => {
+          if (Exit.isFailure(exit) && registrations.delete(name)) session.provided.delete(name);
+          registration.complete(
+            Exit.hasInterrupts(exit) ? Exit.fail(BridgeError.closed(name)) : exit,
+          );
+        }),
       );
     },
   ),
 
   unprovide: syscall("bridge.unprovide", (caller: Caller, method: MethodRef): Reply => {
-    checked(caller, method).session.provided.delete(nameOf(method));
+    const { session, registrations } = checked(caller, method);
+    session.provided.delete(nameOf(method));
+    registrations.delete(nameOf(method));
     return Effect.asVoid(callWith(caller, {}, "$/unregister", nameOf(method)));
   }),
 };

@@ -19,6 +19,8 @@ export const BRIDGE = "bridge";
 
 export class BridgeClient {
   readonly session = new Session();
+  /** By name: the router's answer to each `provide`. */
+  readonly registrations = new Map<string, Completion<void, BridgeError>>();
   /** In milliseconds. */
   defaultTimeout: number = DEFAULT_TIMEOUT_MILLIS;
   readonly #domain: Domain;

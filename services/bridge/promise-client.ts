@@ -32,6 +32,8 @@ export interface ConnectOptions extends CallOptions {
 type Unsent = () => void;
 
 const MOST_UNSENT = 1024;
+/** After this many calls of one read, asynchronous handlers get a turn to finish. */
+const BATCH = 256;
 
 export class Bridge {
   readonly #session = new Session();
@@ -40,6 +42,7 @@ export class Bridge {
   readonly #unsent = new Map<Unsent, () => void>();
   /** Names that the router has given us. One without `$/unregister` does not take them back. */
   readonly #registered = new Set<string>();
+  readonly #turns = new Map<string, Promise<void>>();
   #isClosed = false;
 
   /** Use `connect`. */
@@ -51,7 +54,7 @@ export class Bridge {
         this.#restore();
         onFirstTry();
       },
-      onData: (bytes) => this.#receive(bytes),
+      onData: (bytes) => void this.#receive(bytes),
       onDown: (error, wasUp) => {
         const failure = new BridgeError(
           address,
@@ -113,29 +116,29 @@ export class Bridge {
     handler: (...params: ValuesOf<Params>) => unknown,
   ): Promise<void>;
   provide(method: string, handler: Handler): Promise<void>;
-  async provide(method: MethodRef, handler: Handler): Promise<void> {
+  provide(method: MethodRef, handler: Handler): Promise<void> {
     const name = nameOf(method);
     const { provided } = this.#session;
-    // Connected first, or the connection would register the name a second time.
-    await this.#whenConnected<void>({}, name, (resolve) => void resolve());
-    const isRegistered = provided.has(name) || this.#registered.has(name);
-    provided.set(name, { method, handler });
-    if (isRegistered) return;
-    await this.#register(name).catch((error) => {
-      provided.delete(name);
-      throw error;
+    return this.#inTurn(name, async () => {
+      provided.set(name, { method, handler });
+      await this.#register(name).catch((error) => {
+        provided.delete(name);
+        throw error;
+      });
     });
   }
 
-  async unprovide(method: MethodRef): Promise<void> {
+  unprovide(method: MethodRef): Promise<void> {
     const name = nameOf(method);
-    if (!this.#session.provided.delete(name)) return;
-    try {
-      await this.#call({}, "$/unregister", [name]);
-      this.#registered.delete(name);
-    } catch (error) {
-      if ((error as BridgeError).code !== RpcCode.methodNotAvailable) throw error;
-    }
+    return this.#inTurn(name, async () => {
+      if (!this.#session.provided.delete(name)) return;
+      try {
+        await this.#call({}, "$/unregister", [name]);
+        this.#registered.delete(name);
+      } catch (error) {
+        if ((error as BridgeError).code !== RpcCode.methodNotAvailable) throw error;
+      }
+    });
   }
 
   /** Calls that have no answer yet fail with `EPIPE`. Until this is called, the client keeps Node alive. */
@@ -189,24 +192,45 @@ export class Bridge {
     });
   }
 
+  /** What is done to one name is done in order. */
+  #inTurn(name: string, step: () => Promise<void>): Promise<void> {
+    const turn: Promise<void> = (this.#turns.get(name)?.then(step, step) ?? step()).finally(() => {
+      if (this.#turns.get(name) === turn) this.#turns.delete(name);
+    });
+    this.#turns.set(name, turn);
+    return turn;
+  }
+
   async #register(name: string): Promise<void> {
+    if (this.#registered.has(name) || !this.#session.provided.has(name)) return;
     await this.#call({}, "$/register", [name]);
     this.#registered.add(name);
   }
 
   #restore(): void {
-    for (const name of this.#session.provided.keys())
-      this.#register(name).catch((error) => this.#options.onError?.(error));
+    for (const name of this.#session.provided.keys()) {
+      this.#inTurn(name, () => this.#register(name)).catch((error) =>
+        this.#options.onError?.(error),
+      );
+    }
     const waiting = [...this.#unsent.keys()];
     this.#unsent.clear();
     for (const send of waiting) send();
   }
 
-  #receive(bytes: Buffer): void {
+  async #receive(bytes: Buffer): Promise<void> {
+    const socket = this.#socket.current;
     try {
-      for (const job of this.#session.receive(bytes)) void this.#serve(job);
+      for (const [index, job] of this.#session.receive(bytes).entries()) {
+        if (index % BATCH === BATCH - 1) {
+          socket?.pause();
+          await new Promise(setImmediate);
+        }
+        void this.#serve(job);
+      }
+      socket?.resume();
     } catch (error) {
-      this.#socket.current?.destroy(error as Error);
+      socket?.destroy(error as Error);
     }
   }
 

@@ -6,6 +6,7 @@ import { dirname } from "node:path";
 import type { ByteSink } from "../../kernel/stream.ts";
 import { InputError, systemCause } from "../files/input-error.ts";
 import { formatTcpAddress, isLoopback, type TcpAddress } from "./address.ts";
+import { sinkOf } from "./socket-sink.ts";
 
 /** The size of `sun_path`, less its terminator. Node would cut a longer path short without a word. */
 const MOST_PATH_BYTES = process.platform === "linux" ? 107 : 103;
@@ -58,14 +59,6 @@ async function clearPath(path: string): Promise<void> {
     );
   }
   unlinkSync(path);
-}
-
-export function sinkOf(socket: Socket): ByteSink {
-  return {
-    write: (bytes) => void socket.write(bytes),
-    backlog: () => socket.writableLength,
-    close: () => void socket.destroy(),
-  };
 }
 
 function pipeSocket(socket: Socket, accept: Accept): void {

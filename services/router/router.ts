@@ -98,14 +98,8 @@ export class Router {
 
   /** Drops the peer's routes, and fails the calls that it will now never answer. */
   forget(peer: Peer, what: string): void {
-    const owed = [...peer.owed.values()];
-    peer.owed.clear();
     for (const name of peer.routes) this.routes.remove(peer, name);
-    for (const call of owed) {
-      if (typeof call === "function") call(undefined);
-      else
-        this.#refuse(call, new Refusal(RpcCode.generic, `the provider of ${call.method} ${what}`));
-    }
+    for (const id of [...peer.owed.keys()]) this.#abandon(peer, id, what);
   }
 
   #disconnect(peer: Peer, news: string): void {
@@ -155,7 +149,7 @@ export class Router {
     const start = head(call.type, owner.nextId);
     const bytes = start.length + tail.length;
     if (bytes > owner.mostCallBytes) throw new Refusal(RpcCode.tooLarge, TOO_LARGE);
-    if (!owner.canTake(bytes) || (call.type === "request" && owner.owed.size >= MOST_CALLS_OWED)) {
+    if (!owner.canTake(bytes)) {
       throw new Refusal(
         RpcCode.sendFailed,
         `failed to send request: the provider of ${method} is too far behind`,
@@ -163,6 +157,19 @@ export class Router {
     }
     if (call.type === "request") owner.owe(asked(caller, call));
     owner.send(start, tail);
+    // Nothing tells of a caller's time-out, so calls that are never answered would add up.
+    if (owner.owed.size > MOST_CALLS_OWED) {
+      const [oldest] = owner.owed.keys();
+      this.#abandon(owner, oldest as number, `has left ${MOST_CALLS_OWED} calls unanswered`);
+    }
+  }
+
+  #abandon(provider: Peer, id: number, what: string): void {
+    const call = provider.owed.get(id);
+    provider.owed.delete(id);
+    if (typeof call === "function") call(undefined);
+    else if (call !== undefined)
+      this.#refuse(call, new Refusal(RpcCode.generic, `the provider of ${call.method} ${what}`));
   }
 
   #returnResponse(provider: Peer, response: Response): void {

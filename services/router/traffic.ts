@@ -1,9 +1,9 @@
-/** A copy of every call and reply, for the peers that have called `$/watch`. One that lags misses some. */
+/** A copy of every call and reply, for the peers that have called `$/brezza/watch`. One that lags misses some. */
 import { encode } from "./envelope.ts";
 import type { Peer } from "./peer.ts";
 
 /** Its params are the kind, the caller, the call's id or nil, the method, and the payload's own bytes. */
-export const TRAFFIC_METHOD = "$/traffic";
+export const TRAFFIC_METHOD = "$/brezza/traffic";
 export type TrafficKind = "call" | "notify" | "reply";
 
 /** A larger payload is left out. */

@@ -7,11 +7,12 @@ import type { LogLevel } from "../../kernel/domain.ts";
 import { messageOf, systemCause } from "../files/input-error.ts";
 import type { Response } from "./envelope.ts";
 import { Refusal, RpcCode } from "./error-codes.ts";
-import { sinkOf } from "./listeners.ts";
 import { decodeValue, isSuccess, rawOutcomeOf } from "./payload.ts";
 import type { Peer } from "./peer.ts";
 import { ReconnectingSocket } from "./reconnecting-socket.ts";
 import type { Connection, Router, Upstream } from "./router.ts";
+import { MCU_RESPONSE_BYTES } from "./serial/link.ts";
+import { sinkOf } from "./socket-sink.ts";
 
 /** The stock router's own methods, which never reach the MCU. */
 const ITS_OWN = /^(\$|mon|tcp|udp|hci)\//;
@@ -113,7 +114,10 @@ export class StockRouterLink implements Upstream {
     const socket = this.#socket.current as Socket;
     if (this.#trouble !== undefined) this.#settings.log("info", "connected to arduino-router");
     this.#trouble = undefined;
-    this.#connection = this.#router.connect(sinkOf(socket), { name: "arduino-router" });
+    this.#connection = this.#router.connect(sinkOf(socket), {
+      name: "arduino-router",
+      mostResponseBytes: Math.max(MCU_RESPONSE_BYTES, this.#settings.mostCallBytes),
+    });
     for (const { method } of this.#router.routes.list()) this.#reclaim(method);
   }
 

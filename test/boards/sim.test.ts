@@ -47,6 +47,18 @@ t.test(
   },
 );
 
+t.test("the MCU serves notifications one at a time too, and tells of a flood", async (t) => {
+  const events = await runApps({
+    a: {
+      setup: `let running = 0, most = 0;
+        yield* bridge.provide("f", function* () { most = Math.max(most, ++running); yield* sleep(50); running--; });
+        yield* bridge.provide("most", () => most);`,
+      main: `for (let n = 0; n < 20; n++) yield* bridge.notify("f", "x".repeat(100)); yield* log(yield* bridge.call("most"));`,
+    },
+  });
+  t.match([events.logs("a"), events.logs("brezza")], [["1"], [/a real MCU holds 1024 bytes/]]);
+});
+
 t.test("the MCU serves one request at a time", async (t) => {
   const events = await runApps({
     a: {

@@ -40,7 +40,7 @@ await t.test("rpc calls, lists and watches", async (t) => {
   await eventually(() => watch.output.stderr.includes("Watching"));
   const words = [
     "1",
-    "0.5f",
+    "-.5f",
     "red",
     '"7"',
     '{"$bin":"00ff"}',
@@ -49,7 +49,7 @@ await t.test("rpc calls, lists and watches", async (t) => {
   ];
   t.match(await cli(["rpc", "call", "echo", ...words], { env }), {
     status: 0,
-    stdout: '[1,0.5,"red","7",{"$bin":"00ff"},{"$int":"18446744073709551615"},-5]\n',
+    stdout: '[1,-0.5,"red","7",{"$bin":"00ff"},{"$int":"18446744073709551615"},-5]\n',
   });
   t.match(await cli(["rpc", "call", "absent"], { env }), {
     status: 1,
@@ -71,8 +71,8 @@ await t.test("rpc calls, lists and watches", async (t) => {
     [status, lines[0], lines[1], lines.at(-1)],
     [
       0,
-      { type: "call", method: "echo", params: [1, 0.5] },
-      { type: "reply", method: "echo", result: [1, 0.5] },
+      { type: "call", method: "echo", params: [1, -0.5] },
+      { type: "reply", method: "echo", result: [1, -0.5] },
       { type: "notify", params: [-5] },
     ],
   );

@@ -69,5 +69,5 @@ async function replay(t, { steps, serialPort }) {
   t.equal((await router.stop()).status, 0);
 }
 
-t.ok(contracts.length > 0, `${contracts.length} contract scenarios`);
+t.equal(contracts.length, 28);
 for (const scenario of contracts) t.test(scenario.name, (t) => replay(t, scenario));

@@ -173,3 +173,12 @@ t.test("any chunking of a caller's stream gives its provider the same bytes", as
   });
   t.ok(await holds(property));
 });
+
+t.test("past 4,096 unanswered calls the oldest fails, and new ones go through", async (t) => {
+  const { provider, caller } = pair();
+  for (let id = 1; id <= 4097; id++) caller.send(0, id, "f", []);
+  t.same(
+    [provider.take().length, caller.take()],
+    [4097, [[1, 1, [4, "the provider of f has left 4096 calls unanswered"], null]]],
+  );
+});

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { encode } from "@msgpack/msgpack";
 import { connect, float32, method } from "brezza/bridge";
 import t from "tap";
 import * as v from "valibot";
@@ -102,4 +103,22 @@ await t.test("it waits for a router, and registers again with the next one", asy
   const caller = await (await startRouter(t, [], cwd)).dial();
   t.equal(await meanwhile, "again");
   t.ok(await eventually(async () => (await caller.call("hello")) === "again"));
+});
+
+await t.test("a burst reaches an async handler whole and in order", async (t) => {
+  const [bridge, sender, seen] = [await client(t), await router.dial(), []];
+  await bridge.provide("n", async (n) => seen.push(n));
+  sender.stream.write(Buffer.concat(Array.from({ length: 5000 }, (_, n) => encode([2, "n", [n]]))));
+  t.equal(await sender.call("n", 5000), 5001);
+  t.ok(seen.every((n, index) => n === index));
+});
+
+await t.test("provide and unprovide of one name take turns", async (t) => {
+  const bridge = await client(t);
+  await Promise.all([
+    bridge.provide("u", () => 1),
+    bridge.unprovide("u"),
+    bridge.provide("u", () => 2),
+  ]);
+  t.equal(await bridge.call("u"), 2);
 });

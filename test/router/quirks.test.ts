@@ -1,4 +1,5 @@
 /** Where the stock router fails its users, and what happens here instead. The MCU's reset is in serial.test.ts. */
+import { encode } from "@msgpack/msgpack";
 import t from "tap";
 import { startRouter } from "../support/wire.ts";
 
@@ -103,4 +104,19 @@ await t.test("a provider that stops reading is bounded, and stalls nobody", asyn
   other.caller.send(2, other.name, []);
   t.same(await other.provider.next(), [2, other.name, []]);
   provider.stream.destroy();
+});
+
+await t.test("a provider that reads again gets all that waited, in order", async (t) => {
+  const { provider, caller, name } = await pair();
+  provider.stream.pause();
+  const messages = Array.from({ length: 400 }, (_, n) =>
+    encode([2, name, [n, new Uint8Array(n * 10)]]),
+  );
+  for (const message of messages) {
+    caller.stream.write(message);
+    await caller.call("$/version");
+  }
+  provider.stream.resume();
+  const expected = Buffer.concat(messages);
+  t.ok(expected.equals(await provider.take(expected.length)));
 });

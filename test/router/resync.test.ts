@@ -72,3 +72,14 @@ t.test("after any noise, the handshake is found", async (t) => {
   );
   t.ok(await holds(property, 2000));
 });
+
+t.test("a length that noise has changed swallows nothing of a busy line", async (t) => {
+  const messages = Array.from({ length: 3000 }, (_, n) => Buffer.from(encode([2, "n", [n]])));
+  t.ok(same(found([Buffer.from("9302a16e91c53f00", "hex"), ...messages], [32]), messages));
+});
+
+t.test("the handshake is found before noise, and without a banner", async (t) => {
+  const stump = Buffer.from("9302a16e91d9c86162", "hex");
+  t.ok(same(found([stump, Buffer.from(BANNER), HANDSHAKE, Buffer.of(0)], [1]), [HANDSHAKE]));
+  t.ok(same(found([Buffer.from("9302a16e91a261", "hex"), HANDSHAKE], [1]).slice(-1), [HANDSHAKE]));
+});

@@ -1,9 +1,10 @@
 /** The MCU's line, over a real pseudo-terminal. */
+import { readdirSync, readlinkSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import t from "tap";
 import { folderWith } from "../support/files.ts";
-import { BANNER, plugIn, startRouter } from "../support/wire.ts";
+import { BANNER, eventually, plugIn, startRouter } from "../support/wire.ts";
 
 async function boot(mcu, ...methods) {
   mcu.stream.write(BANNER);
@@ -68,6 +69,18 @@ for (const [what, hex] of Object.entries({
     t.same(await app.next(), [2, "n", ["whole"]]);
   });
 }
+
+await t.test("closing the line lets go of the device", async (t) => {
+  const descriptors = `/proc/${router.child.pid}/fd`;
+  const held = () =>
+    readdirSync(descriptors).filter(
+      (name) => readlinkSync(join(descriptors, name)) === readlinkSync(device),
+    ).length;
+  await app.call("$/serial/close", device);
+  t.equal(held(), 0);
+  await app.call("$/serial/open", device);
+  t.ok(await eventually(async () => (await app.call("$/serial/stats")).sessions === 2));
+});
 
 await t.test("a second router does not take the line", async (t) => {
   t.match((await startRouter(t, ["-p", device])).output.stdout, /tty is in use; stop the program/);

@@ -77,8 +77,8 @@ export function coreMethods(router: Router): BuiltIns {
       return true;
     },
     // The stock router has neither of these.
-    "$/routes": () => routes.list(),
-    "$/watch": (_, peer) => {
+    "$/brezza/routes": () => routes.list(),
+    "$/brezza/watch": (_, peer) => {
       traffic.watchers.add(peer);
       return true;
     },

@@ -15,11 +15,12 @@ import { Resynchroniser } from "./resync.ts";
 
 /** A larger request jams the MCU until it is reset. */
 export const MCU_CALL_BYTES = 256;
+/** Its receive buffer. */
+export const MCU_RESPONSE_BYTES = 1024;
 
 const MCU_LIMITS = {
   mostCallBytes: MCU_CALL_BYTES,
-  /** Its receive buffer. */
-  mostResponseBytes: 1024,
+  mostResponseBytes: MCU_RESPONSE_BYTES,
   /** Six seconds of the line at 115200 baud, which is still inside a caller's ten. */
   mostBacklog: 64 * 1024,
 };
@@ -44,6 +45,7 @@ export class SerialLink {
   });
   readonly #router: Router;
   readonly #mcu: McuLink;
+  readonly #stats = { protocol: "raw", sessions: 0, rx_bytes: 0, tx_bytes: 0 };
   #isWanted = true;
   /** Ends the current open, or the wait for the next. */
   #change = new Completion("for the serial line");
@@ -57,6 +59,7 @@ export class SerialLink {
     router.serve({
       "$/serial/open": this.#switchTo(true),
       "$/serial/close": this.#switchTo(false),
+      "$/serial/stats": () => this.#stats,
     });
   }
 
@@ -109,6 +112,7 @@ export class SerialLink {
       const framed = new FramedLinkDetector();
       const port = yield* line.open({
         receive: (bytes) => {
+          this.#stats.rx_bytes += bytes.length;
           messages.push(bytes);
           if (messages.isUndecided) kernel.arm(quiet, kernel.clock.now() + QUIET_MICROS);
           else kernel.disarm(quiet);
@@ -120,9 +124,13 @@ export class SerialLink {
         },
       });
 
+      this.#stats.sessions++;
       const paced = new PacedLine(kernel, port, line.baudRate);
       const sink = {
-        write: (bytes: Uint8Array) => paced.write(bytes),
+        write: (bytes: Uint8Array) => {
+          this.#stats.tx_bytes += bytes.length;
+          paced.write(bytes);
+        },
         backlog: () => paced.backlog,
         close: () => change.complete(Exit.void),
       };

@@ -18,6 +18,10 @@ export const MOST_MCU_MESSAGE_BYTES: number = 16 * 1024;
 const LEAST_BANNER_PREFIX = 4;
 const LEAST_HANDSHAKE_PREFIX = 2;
 
+/** A length that noise has changed shows in this many whole messages in a row inside the claimed bytes. */
+const CONVINCING_RUN = 8;
+const LEAST_SUSPECT_BYTES = 256;
+
 type Finding = number | "noise" | "unfinished";
 
 /** The end of the message that starts here. The MCU's library writes the shortest heads. */
@@ -54,16 +58,41 @@ function overlap(
   return undefined;
 }
 
-/** Whether the bytes from here on are whole messages and nothing else. */
-function isCleanFrom(bytes: Buffer, start: number): boolean {
-  let at: Finding = start;
-  while (typeof at === "number" && at < bytes.length) at = messageAt(bytes, at);
-  return at === bytes.length;
+/**
+ * The last place at which the stream is plainly going on: a restart, a long run of whole messages, or
+ * on a quiet line any run that reaches the end. An unfinished message before it is a stump.
+ */
+function lastSignOfLife(bytes: Buffer, isQuiet: boolean): number {
+  const restart = bytes.lastIndexOf(RESTART);
+  if (!isQuiet && bytes.length < LEAST_SUSPECT_BYTES) return restart;
+  const runs = new Uint8Array(bytes.length + 1);
+  for (let at = bytes.length - 1; at > restart; at--) {
+    const end = messageAt(bytes, at);
+    if (typeof end !== "number") continue;
+    runs[at] = 1 + (runs[end] as number);
+    if (runs[at] === CONVINCING_RUN || (isQuiet && end === bytes.length)) return at;
+  }
+  return restart;
+}
+
+function judge(bytes: Buffer, start: number, isQuiet: boolean): Finding | "undecided" {
+  const found = messageAt(bytes, start);
+  if (typeof found !== "number") return found;
+  // A sketch may print the banner, so that alone marks a stump only if it runs past the end.
+  const signs = [
+    overlap(bytes, start, found, found + 1, BANNER, LEAST_BANNER_PREFIX),
+    overlap(bytes, start, found, found, RESTART, BANNER.length),
+    overlap(bytes, start, found, found, HANDSHAKE, LEAST_HANDSHAKE_PREFIX),
+  ];
+  if (signs.includes("yes")) return "noise";
+  return signs.includes("maybe") && !isQuiet ? "undecided" : found;
 }
 
 export class Resynchroniser {
   readonly #onMessage: (message: Buffer) => void;
   #held: Buffer = Buffer.alloc(0);
+  /** The first byte held has ended a message already, but may really have been the handshake's. */
+  #isFirstSpent = false;
 
   constructor(onMessage: (message: Buffer) => void) {
     this.#onMessage = onMessage;
@@ -87,31 +116,21 @@ export class Resynchroniser {
   #advance(isQuiet: boolean): void {
     const bytes = this.#held;
     let at = 0;
+    if (this.#isFirstSpent) {
+      const seen = bytes.subarray(0, HANDSHAKE.length);
+      if (!seen.equals(HANDSHAKE.subarray(0, seen.length))) at = 1;
+      else if (seen.length < HANDSHAKE.length) return;
+      this.#isFirstSpent = false;
+    }
+    let signOfLife: number | undefined;
     while (at < bytes.length) {
-      const found = this.#judge(bytes, at, isQuiet);
-      if (found === "unfinished") break;
-      if (found !== "noise") this.#onMessage(bytes.subarray(at, found));
-      at = found === "noise" ? at + 1 : found;
+      const found = judge(bytes, at, isQuiet);
+      if (found === "unfinished") signOfLife ??= lastSignOfLife(bytes, isQuiet);
+      if (found === "undecided" || (found === "unfinished" && at >= (signOfLife as number))) break;
+      if (typeof found === "number") this.#onMessage(bytes.subarray(at, found));
+      at = typeof found === "number" ? found : at + 1;
+      this.#isFirstSpent = found === bytes.length && bytes.at(-1) === HANDSHAKE[0];
     }
-    this.#held = bytes.subarray(at);
-  }
-
-  #judge(bytes: Buffer, start: number, isQuiet: boolean): Finding {
-    const found = messageAt(bytes, start);
-    if (found === "noise") return found;
-    if (found === "unfinished") {
-      if (!isQuiet) return found;
-      // It is kept if nothing better follows: its rest may only be late.
-      for (let at = start + 1; at < bytes.length; at++) if (isCleanFrom(bytes, at)) return "noise";
-      return found;
-    }
-    // A sketch may print the banner, so that alone marks a stump only if it runs past the end.
-    const signs = [
-      overlap(bytes, start, found, found + 1, BANNER, LEAST_BANNER_PREFIX),
-      overlap(bytes, start, found, found, RESTART, BANNER.length),
-      overlap(bytes, start, found, found, HANDSHAKE, LEAST_HANDSHAKE_PREFIX),
-    ];
-    if (signs.includes("yes")) return "noise";
-    return signs.includes("maybe") && !isQuiet ? "unfinished" : found;
+    this.#held = bytes.subarray(this.#isFirstSpent ? -1 : at);
   }
 }

@@ -1,5 +1,5 @@
 /** What an app may touch, from its app.yaml. */
-import { LED } from "../drivers/port-calls.ts";
+import { LED } from "../drivers/devices.ts";
 import { namedObject, type ObjectRecord } from "../kernel/syscall/objects.ts";
 import { SERVICE } from "../kernel/syscall/stream.ts";
 import { BRIDGE } from "../services/bridge/client.ts";

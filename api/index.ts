@@ -1,9 +1,23 @@
 /** `brezza`: what an app imports. */
 export { type Sketch, sketch } from "../boards/sim/sketch.ts";
+export { type Adc, type AdcChannel, type AdcEvent, adc } from "../drivers/adc.ts";
 export { DriverError } from "../drivers/errors.ts";
+export { gpio, type Pin } from "../drivers/gpio.ts";
 export { type LedColor, led } from "../drivers/led.ts";
+export { matrix } from "../drivers/matrix.ts";
+export { type Edge, LineError } from "../drivers/ports.ts";
+export { type PpiChannel, type PpiEvent, type PpiTask, ppi } from "../drivers/ppi.ts";
+export { type Saadc, type SaadcEvent, saadc } from "../drivers/saadc.ts";
+export type { SaadcChannel } from "../drivers/saadc-channel.ts";
+export { type Gps, gps } from "../drivers/sensors/gps.ts";
 export { type Climate, hs300x } from "../drivers/sensors/hs300x.ts";
-export { type Twi, type TwiTransfer, twi } from "../drivers/twi.ts";
+export { type Lsm6dsox, lsm6dsox, type Motion } from "../drivers/sensors/lsm6dsox.ts";
+export { mcp3008 } from "../drivers/sensors/mcp3008.ts";
+export type { Fix } from "../drivers/sensors/nmea.ts";
+export { type Spim, type SpimEvent, type SpimTransfer, spim } from "../drivers/spim.ts";
+export { type Twi, type TwiEvent, type TwiTransfer, twi } from "../drivers/twi.ts";
+export { type UartAsync, type UartAsyncEvent, uartAsync } from "../drivers/uart/uart-async.ts";
+export { type Uarte, type UarteEvent, uarte } from "../drivers/uart/uarte.ts";
 export { KernelError } from "../kernel/errors.ts";
 export { PipeError } from "../kernel/pipe.ts";
 export { PollError } from "../kernel/poll.ts";

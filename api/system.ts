@@ -2,7 +2,7 @@
 
 import * as Effect from "effect/Effect";
 import { assembleBoard, type Board } from "../boards/board.ts";
-import { detectBoard, readBoard } from "../boards/board-file.ts";
+import { chooseBoard } from "../boards/board-file.ts";
 import { Kernel } from "../kernel/kernel.ts";
 import { namedObject } from "../kernel/syscall/objects.ts";
 import { SERVICE } from "../kernel/syscall/stream.ts";
@@ -32,6 +32,8 @@ export interface System {
   readonly trace: TraceFile | undefined;
   /** None in virtual time, where a run would push the app's real history out. */
   readonly logFiles: LogFiles | undefined;
+  /** Resolves when the first try to open the MCU's line is over. */
+readonly lineTried: Promise<void>;
   /** For when all apps and services have stopped. */
   close(): void;
 }
@@ -43,7 +45,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
       "virtual time would not wait for a change; leave one of the two out",
     );
   }
-  const spec = readBoard(options.board ?? detectBoard());
+  const boardFile = chooseBoard(options.board);
   const kernel = new Kernel(options);
   const logFiles = options.virtualTime
     ? undefined
@@ -57,9 +59,8 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   const router = new Router();
   kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
   kernel.publish(meter);
-  const board = assembleBoard(kernel, spec, (trouble) =>
-    supervisor.log(RUNTIME_NAME, "error", trouble),
-  );
+  const boardLog = supervisor.throttledLog(RUNTIME_NAME, "");
+const board = assembleBoard({ kernel, router, log: (level, message) => boardLog.log(level, message) }, boardFile);
 
   const opened: { close(): void }[] = [];
   const close = (): void => {
@@ -67,28 +68,27 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     for (const resource of opened.splice(0).reverse()) resource.close();
   };
   let trace: TraceFile | undefined;
+let lineTried: Promise<void>;
   try {
     const { mcu } = board;
     const stockRouter = options.router === "replace" ? undefined : mcu?.stockRouter;
-    if (options.virtualTime && mcu !== undefined && mcu.sketchUses === undefined) {
-      throw new InputError(
-        "--virtual-time",
-        `the MCU of board ${board.name} keeps real time; add --board sim`,
-      );
+    const real = mcu && !mcu.sketchUses ? "the MCU" : board.devices.find(({ mock }) => !mock)?.name;
+    if (options.virtualTime && real !== undefined) {
+      throw new InputError("--virtual-time", `${real} of board ${board.name} keeps real time; add --board sim`);
     }
     const sketchOutput = new LineSplitter((line) => sketchLog.log("info", line));
     const sketchLog = supervisor.throttledLog(RUNTIME_NAME, "sketch: ");
-    opened.push(
-      await startRouter(
-        { kernel, supervisor, accounts, router },
-        {
-          socket: options.socket,
-          monitor: options.monitorPort === undefined ? undefined : tcpAddress(options.monitorPort),
-          onMonitorOutput: (bytes) => sketchOutput.write(bytes),
-          ...(stockRouter === undefined ? { mcu } : { stockRouter }),
-        },
-      ),
+    const routing = await startRouter(
+      { kernel, supervisor, accounts, router },
+      {
+        socket: options.socket,
+        monitor: options.monitorPort === undefined ? undefined : tcpAddress(options.monitorPort),
+        onMonitorOutput: (bytes) => sketchOutput.write(bytes),
+        ...(stockRouter === undefined ? { mcu } : { stockRouter }),
+      },
     );
+    opened.push(routing);
+    lineTried = routing.lineTried;
     if (options.trace !== undefined) {
       const file = new TraceFile(options.trace, (message) =>
         supervisor.log(RUNTIME_NAME, "warn", message),
@@ -106,5 +106,5 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     const logger = Effect.andThen(cpuLoad.init({ logEvery: options.cpuLoad }), Effect.never);
     supervisor.startService(CPU_LOAD, servicePart(kernel, CPU_LOAD, logger, [meter]));
   }
-  return { kernel, board, supervisor, options, router, accounts, trace, logFiles, close };
+  return { kernel, board, supervisor, options, router, accounts, trace, logFiles, lineTried, close };
 }

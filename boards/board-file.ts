@@ -1,12 +1,19 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
-import { BRIDGE } from "../services/bridge/client.ts";
+import { dirname, join } from "node:path";
+
 import { check } from "../services/files/fields.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
 import { packageRoot } from "../services/files/package-root.ts";
-import { readYamlFile, type YamlFile } from "../services/files/yaml-file.ts";
+import { readYamlFile } from "../services/files/yaml-file.ts";
+import { checkBoard } from "./board-checks.ts";
 import { type BoardSpec, boardSchema } from "./schema.ts";
+
+export interface BoardFile {
+readonly spec: BoardSpec;
+/** Where the files that it names are. */
+readonly folder: string;
+}
 
 const DEVICE_TREE_NAMES = "/sys/firmware/devicetree/base/compatible";
 
@@ -22,7 +29,7 @@ function shippedBoards(): string[] {
 export function detectBoard(namesFile: string = DEVICE_TREE_NAMES): string {
   if (!existsSync(namesFile)) return "sim";
   const names = readFileSync(namesFile, "latin1").split("\0").filter(Boolean);
-  return shippedBoards().find((board) => names.includes(readBoard(board).compatible)) ?? "sim";
+  return shippedBoards().find((board) => readBoard(board).spec.compatible.some((name) => names.includes(name))) ?? "sim";
 }
 
 function pathOf(board: string): string {
@@ -34,42 +41,20 @@ function pathOf(board: string): string {
   );
 }
 
-/** What a schema cannot say: names and addresses are unique, and references lead somewhere. */
-function checkReferences(file: YamlFile, spec: BoardSpec): void {
-  const names: string[] = [];
-  for (const group of ["leds", "i2c"] as const) {
-    for (const name of Object.keys(spec[group])) {
-      if (name === BRIDGE || names.includes(name)) {
-        throw new InputError(
-          file.locate([group, name]),
-          `the name "${name}" is taken; choose another`,
-        );
-      }
-      names.push(name);
-    }
-  }
-  for (const [index, name] of spec.mcu?.backend === "mock" ? spec.mcu.uses.entries() : []) {
-    if (name === BRIDGE || names.includes(name)) continue;
-    throw new InputError(
-      file.locate(["mcu", "uses", index]),
-      `there is no device "${name}"; ${suggest(name, names)}`,
-    );
-  }
-  for (const [bus, { targets }] of Object.entries(spec.i2c)) {
-    const addresses = targets.map(({ address }) => address);
-    const index = addresses.findIndex((address, at) => addresses.indexOf(address) !== at);
-    if (index < 0) continue;
-    throw new InputError(
-      file.locate(["i2c", bus, "targets", index]),
-      "another target has this address; change one of them",
-    );
-  }
+/** `board` is the name of one that brezza ships, or the path of a board.yaml. */
+export function readBoard(board: string): BoardFile {
+  const path = pathOf(board);
+  const file = readYamlFile(path);
+  const spec = check(file, boardSchema);
+  checkBoard(file, spec);
+  return { spec, folder: dirname(path) };
 }
 
-/** `board` is the name of one that brezza ships, or the path of a board.yaml. */
-export function readBoard(board: string): BoardSpec {
-  const file = readYamlFile(pathOf(board));
-  const spec = check(file, boardSchema);
-  checkReferences(file, spec);
-  return spec;
+/** The one that is named, or else this machine. The machine's reserved lines hold for any board's file. */
+export function chooseBoard(named: string | undefined, detected: string = detectBoard()): BoardFile {
+  const file = readBoard(named ?? detected);
+  if (named === undefined || detected === "sim") return file;
+  const reserved_lines = { ...file.spec.reserved_lines };
+  for (const [chip, offsets] of Object.entries(readBoard(detected).spec.reserved_lines)) reserved_lines[chip] = [...offsets, ...(reserved_lines[chip] ?? [])];
+  return { ...file, spec: { ...file.spec, reserved_lines } };
 }

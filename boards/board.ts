@@ -1,18 +1,23 @@
 /** Builds a board's devices from its description, and gives them their names in the kernel. */
 import { LinuxSerialPort } from "../drivers/linux/serial.ts";
-import { MockGpio } from "../drivers/mock/gpio.ts";
-import { MockHs300x } from "../drivers/mock/hs300x.ts";
-import { MockI2c } from "../drivers/mock/i2c.ts";
 import { mockSerialPair } from "../drivers/mock/serial.ts";
-import { constant, type Signal, sine } from "../drivers/mock/signal.ts";
-import { I2C_BUS, LED } from "../drivers/port-calls.ts";
+import type { Wiring } from "../drivers/mock/wiring.ts";
+import type { Port } from "../drivers/ports.ts";
+import type { LogLevel } from "../kernel/domain.ts";
 import type { Kernel } from "../kernel/kernel.ts";
-import { namedObject, type ObjectRecord } from "../kernel/syscall/objects.ts";
+import { namedObject, type ObjectRecord, type ObjectType } from "../kernel/syscall/objects.ts";
 import { SERVICE } from "../kernel/syscall/stream.ts";
 import { BRIDGE } from "../services/bridge/client.ts";
+import type { Router } from "../services/router/router.ts";
 import type { McuLink } from "../services/router/serial/link.ts";
-import type { BoardSpec, I2cSpec, LinuxMcuSpec, MockMcuSpec, SignalSpec } from "./schema.ts";
+import type { BoardFile } from "./board-file.ts";
+import { TYPES } from "./builders.ts";
+import { linuxBuilders } from "./linux-devices.ts";
+import { mockBuilders, wiringOf } from "./mock-devices.ts";
+import { type DeviceSpec, GROUPS, type Group, type McuSpec } from "./schema.ts";
+import { type McuDevices, startCompanion } from "./sim/companion.ts";
 import { SimulatedMcu } from "./sim/mcu.ts";
+import { bridgeBuilders } from "./uno-q/bridge-devices.ts";
 
 export interface Mcu extends McuLink {
   /** What a sketch's stand-in may touch, on a simulated MCU. Its `bridge` is the MCU's, not the router's. */
@@ -21,64 +26,70 @@ export interface Mcu extends McuLink {
   readonly stockRouter?: { readonly path: string; readonly mostCallBytes: number } | undefined;
 }
 
+export interface Device {
+  readonly name: string;
+  readonly group: Group;
+  readonly spec: DeviceSpec;
+  readonly port: Port;
+  /** If it is simulated: its mock, which for a `bridge` device is behind the MCU. */
+  readonly mock?: { readonly port: Port; readonly wiring: Wiring };
+}
+
 export interface Board {
   readonly name: string;
   readonly appLabName: string;
   readonly mcu: Mcu | undefined;
+  readonly devices: readonly Device[];
 }
 
-function signalOf(spec: SignalSpec): Signal {
-  return typeof spec === "number" ? constant(spec) : sine(spec.mean, spec.amplitude, spec.period);
+export interface BoardHost {
+  readonly kernel: Kernel;
+  readonly router: Router;
+  /** For wire logs, and for a simulated device that goes wrong as its real one would. */
+  log(level: LogLevel, message: string): void;
 }
 
-function i2cBus(kernel: Kernel, name: string, spec: I2cSpec): MockI2c {
-  const targets = spec.targets.map(
-    ({ address, temperature, humidity }) =>
-      [address, new MockHs300x(kernel.clock, signalOf(temperature), signalOf(humidity))] as const,
+function recordOf({ name, group }: Device, port: Port): ObjectRecord {
+  return namedObject(name, TYPES[group] as ObjectType<string, Port>, port);
+}
+
+function buildDevices({ kernel, router, log }: BoardHost, { spec: board, folder }: BoardFile): Device[] {
+  const [linux, bridge, mocks] = [linuxBuilders(board.reserved_lines), bridgeBuilders(router), mockBuilders(kernel, folder)];
+  return GROUPS.flatMap((group) =>
+    Object.entries<DeviceSpec>(board[group]).map(([name, spec]): Device => {
+      // The schema ties a group to its kind of spec, which the compiler cannot follow through a loop.
+      const own = spec as never;
+      if (spec.backend === "linux") return { name, group, spec, port: linux[group](own) };
+      if (spec.backend === "bridge" && board.mcu?.backend !== "mock") return { name, group, spec, port: bridge[group](own) };
+      const wiring = wiringOf(kernel, name, spec.faults);
+      if (spec.log) wiring.onLog = (line) => log("info", `${name}: ${line}`);
+      const port = mocks[group](own, wiring);
+      return { name, group, spec, port: spec.backend === "mock" ? port : bridge[group](own), mock: { port, wiring } };
+    }),
   );
-  return new MockI2c(name, spec.frequency, new Map(targets));
 }
 
-function simulatedMcu(kernel: Kernel, spec: MockMcuSpec, onJam: (cause: string) => void): Mcu {
+function simulatedMcu({ kernel, log }: BoardHost, spec: Extract<McuSpec, { backend: "mock" }>, devices: readonly Device[]): Mcu {
   const [line, mcuEnd] = mockSerialPair(kernel, spec.baud_rate);
-  const mcu = new SimulatedMcu(mcuEnd, onJam);
-  const devices = spec.uses
-    .filter((name) => name !== BRIDGE)
-    .map((name) => kernel.named.get(name) as ObjectRecord);
-  return {
-    line,
-    sketchUses: [namedObject(BRIDGE, SERVICE, mcu), ...devices],
-    ready: () => mcu.boot(),
-  };
+  const mcu = new SimulatedMcu(mcuEnd, (trouble) => log("error", trouble));
+  const bridge = namedObject(BRIDGE, SERVICE, mcu);
+  const lent = devices.filter((device) => device.spec.backend === "bridge");
+  const ports = lent.map(({ group, spec, mock }) => ["number" in spec ? `led${spec.number}` : group, mock?.port]);
+  if (lent.length > 0) startCompanion(kernel, bridge, Object.fromEntries(ports) as McuDevices, log);
+  const used = devices.filter(({ name }) => spec.uses.includes(name));
+  return { line, sketchUses: [bridge, ...used.map((device) => recordOf(device, device.mock?.port ?? device.port))], ready: () => mcu.boot() };
 }
 
-function linuxMcu({ device, baud_rate, stock_router, message_limit }: LinuxMcuSpec): Mcu {
-  const stockRouter =
-    stock_router === "" ? undefined : { path: stock_router, mostCallBytes: message_limit };
+function linuxMcu({ device, baud_rate, stock_router, message_limit }: Extract<McuSpec, { backend: "linux" }>): Mcu {
+  const stockRouter = stock_router === "" ? undefined : { path: stock_router, mostCallBytes: message_limit };
   return { line: new LinuxSerialPort(device, baud_rate), stockRouter };
 }
 
-/** `complain` is told if a simulated device goes wrong as its real one would. */
-export function assembleBoard(
-  kernel: Kernel,
-  spec: BoardSpec,
-  complain: (trouble: string) => void,
-): Board {
-  for (const name of Object.keys(spec.leds)) {
-    kernel.publish(namedObject(name, LED, new MockGpio(["red", "green", "blue"])));
-  }
-  for (const [name, bus] of Object.entries(spec.i2c)) {
-    kernel.publish(namedObject(name, I2C_BUS, i2cBus(kernel, name, bus)));
-  }
-  const mcu =
-    spec.mcu?.backend === "mock"
-      ? simulatedMcu(kernel, spec.mcu, complain)
-      : spec.mcu
-        ? linuxMcu(spec.mcu)
-        : undefined;
-  return {
-    name: spec.name,
-    appLabName: spec.app_lab_name,
-    mcu,
-  };
+/** Throws an `InputError` if a file that it names cannot be read. */
+export function assembleBoard(host: BoardHost, file: BoardFile): Board {
+  const { name, app_lab_name: appLabName, mcu } = file.spec;
+  const devices = buildDevices(host, file);
+  for (const device of devices) host.kernel.publish(recordOf(device, device.port));
+  if (!mcu) return { name, appLabName, devices, mcu: undefined };
+  return { name, appLabName, devices, mcu: mcu.backend === "mock" ? simulatedMcu(host, mcu, devices) : linuxMcu(mcu) };
 }

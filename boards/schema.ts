@@ -1,130 +1,90 @@
 /** board.yaml: a board's devices, by the names that apps use. */
 import * as v from "valibot";
-import { HS300X_ADDRESS } from "../drivers/sensors/hs300x.ts";
-import {
-  byValue,
-  choice,
-  closedMap,
-  decimal,
-  described,
-  duration,
-  type Field,
-  integer,
-  list,
-  mapOf,
-  text,
-  withDefault,
-} from "../services/files/fields.ts";
+import { byKey, closedMap, decimal, described, duration, integer, list, mapOf, text, withDefault } from "../services/files/fields.ts";
+import { i2cTarget, SIMULATED, serialTarget, signal, spiTarget } from "./simulation-schema.ts";
 
-/** A constant, or a sine wave. */
-export type SignalSpec =
-  number | { readonly mean: number; readonly amplitude: number; readonly period: number };
+const device = described(text, "Its path in /dev.");
+const names = list(text);
 
-export interface TargetSpec {
-  readonly model: "hs300x";
-  readonly address: number;
-  readonly temperature: SignalSpec;
-  readonly humidity: SignalSpec;
+/** A `bridge` device is simulated too, behind the MCU, if the MCU is. */
+function backends<const Simulated extends v.ObjectEntries, const Linux extends v.ObjectEntries>(
+  simulated: Simulated,
+  linux: Linux,
+): ReturnType<typeof byKey<"backend", { mock: Simulated & typeof SIMULATED; bridge: Simulated & typeof SIMULATED; linux: Linux }>> {
+  const entries = { ...simulated, ...SIMULATED };
+  return byKey("backend", { mock: entries, bridge: entries, linux });
 }
-
-export interface I2cSpec {
-  readonly backend: "mock";
-  readonly frequency: number;
-  readonly targets: readonly TargetSpec[];
-}
-
-export interface MockMcuSpec {
-  readonly backend: "mock";
-  readonly baud_rate: number;
-  readonly uses: readonly string[];
-}
-
-export interface LinuxMcuSpec {
-  readonly backend: "linux";
-  readonly baud_rate: number;
-  readonly device: string;
-  readonly stock_router: string;
-  readonly message_limit: number;
-}
-
-export type McuSpec = MockMcuSpec | LinuxMcuSpec;
-
-export interface BoardSpec {
-  readonly version: number;
-  readonly name: string;
-  readonly description: string;
-  readonly app_lab_name: string;
-  readonly compatible: string;
-  readonly mcu?: McuSpec | null | undefined;
-  readonly leds: Readonly<Record<string, { readonly backend: "mock" }>>;
-  readonly i2c: Readonly<Record<string, I2cSpec>>;
-}
-
-const backend = choice("mock");
-const wave = closedMap({ mean: decimal, amplitude: decimal, period: duration("1us") });
-const signal = byValue<SignalSpec>(
-  (input) => (typeof input === "object" ? wave : decimal),
-  [decimal, wave],
-);
-
-const target: Field<TargetSpec> = closedMap({
-  model: choice("hs300x"),
-  address: withDefault(integer(0, 0x7f), HS300X_ADDRESS, "The 7-bit address."),
-  temperature: withDefault(signal, 21, "Degrees Celsius."),
-  humidity: withDefault(signal, 45, "Percent relative humidity."),
-});
 
 const baudRate = withDefault(integer(300, 4_000_000), 115_200, "Of the line to the router.");
-const mockMcu: Field<MockMcuSpec> = closedMap({
-  backend: v.literal("mock", "must be one of mock, linux"),
-  baud_rate: baudRate,
-  uses: withDefault(list(text), [], "The devices that a sketch may touch."),
-});
-const linuxMcu: Field<LinuxMcuSpec> = closedMap({
-  backend: v.literal("linux"),
-  baud_rate: baudRate,
-  device: described(text, "The serial device."),
-  stock_router: withDefault(
-    text,
-    "",
-    "The socket of the arduino-router that has the device, if one does.",
-  ),
-  message_limit: withDefault(
-    integer(128, 2 ** 20),
-    256,
-    "The largest call that may go through that router, in bytes.",
-  ),
+const mcu = byKey("backend", {
+  mock: { baud_rate: baudRate, uses: withDefault(names, [], "The devices that a sketch may touch.") },
+  linux: {
+    baud_rate: baudRate,
+    device,
+    stock_router: withDefault(text, "", "The socket of the arduino-router that has the device, if one does."),
+    message_limit: withDefault(integer(128, 2 ** 20), 256, "The largest call that may go through that router, in bytes."),
+  },
 });
 
-export const boardSchema: Field<BoardSpec> = closedMap({
-  version: v.pipe(
-    integer(1, 1000),
-    v.value(1, "must be 1, which is the format that this brezza reads"),
-  ),
+const frequency = withDefault(integer(1000, 3_400_000), 100_000, "The clock, in Hz.");
+const i2c = backends({ frequency, targets: withDefault(list(i2cTarget), [], "The simulated devices on the bus.") }, { frequency, device });
+
+const fastest = withDefault(integer(125_000, 32_000_000), 16_000_000, "In Hz.");
+const spi = backends({ max_frequency: fastest, target: v.nullish(spiTarget) }, { max_frequency: fastest, device });
+
+const serial = backends({ target: v.nullish(serialTarget) }, { device });
+
+const gpio = backends(
+  {
+    lines: described(names, "On the MCU, in the order of Arduino's pin numbers."),
+    pwm: withDefault(names, [], "The lines that have PWM."),
+    wires: withDefault(list(names), [], "Lists of lines that are joined."),
+    toggles: withDefault(mapOf(duration("100us")), {}, "Lines that change by themselves, and after how long."),
+  },
+  { chip: described(text, "Its path in /dev, or its label."), lines: described(mapOf(integer(0, 65_535)), "Each name's offset on the chip.") },
+);
+
+const analog = backends(
+  {
+    inputs: described(names, "On the MCU, from A0 on."),
+    signals: withDefault(mapOf(signal), {}, "In volts, by input. Default: 0."),
+    offset: withDefault(decimal, 0, "An error in volts, until it is calibrated."),
+  },
+  {
+    name: described(text, "The IIO device's name."),
+    inputs: described(mapOf(integer(0, 255)), "Each name's channel."),
+    millivolts_per_count: v.nullish(described(decimal, "For a driver that has no scale.")),
+  },
+);
+
+const colours = v.pipe(names, v.length(3, "must be a list of three: red, green and blue"));
+const led = backends(
+  { number: withDefault(integer(3, 4), 3, "Which of the MCU's LEDs it is.") },
+  { sets: described(list(colours), "Folders with a brightness file. The first set that exists is used.") },
+);
+
+const matrix = byKey("backend", { mock: SIMULATED, bridge: SIMULATED });
+
+export const boardSchema = closedMap({
+  version: v.pipe(integer(1, 1000), v.value(1, "must be 1, which is the format that this brezza reads")),
   name: text,
   description: withDefault(text, "", "One line for people."),
   app_lab_name: withDefault(text, "unoq", "What apps find in BOARD_NAME."),
-  compatible: withDefault(
-    text,
-    "",
-    "The device tree's name for the board, by which it is detected.",
-  ),
-  mcu: v.nullish(
-    byValue<McuSpec>(
-      (input) => ((input as Partial<McuSpec>).backend === "linux" ? linuxMcu : mockMcu),
-      [mockMcu, linuxMcu],
-    ),
-  ),
-  leds: withDefault(mapOf(closedMap({ backend })), {}, "RGB LEDs, by name."),
-  i2c: withDefault(
-    mapOf(
-      closedMap({
-        backend,
-        frequency: withDefault(integer(1000, 3_400_000), 100_000, "The clock, in Hz."),
-        targets: withDefault(list(target), [], "The simulated devices on the bus."),
-      }),
-    ),
-    {},
-    "I2C buses, by name.",
-  ),
+  compatible: withDefault(names, [], "The device tree's names for the board, by which it is detected."),
+  reserved_lines: withDefault(mapOf(list(integer(0, 65_535))), {}, "By GPIO chip: offsets that no app may have."),
+  mcu: v.nullish(mcu),
+  leds: withDefault(mapOf(led), {}, "RGB LEDs, by name."),
+  matrices: withDefault(mapOf(matrix), {}, "LED matrices, by name."),
+  i2c: withDefault(mapOf(i2c), {}, "I2C buses, by name."),
+  spi: withDefault(mapOf(spi), {}, "SPI buses, by name."),
+  serial: withDefault(mapOf(serial), {}, "Serial ports, by name."),
+  gpio: withDefault(mapOf(gpio), {}, "Banks of digital lines, by name."),
+  analog: withDefault(mapOf(analog), {}, "Banks of analog inputs, by name."),
 });
+
+export const GROUPS = ["leds", "matrices", "i2c", "spi", "serial", "gpio", "analog"] as const;
+
+export type Group = (typeof GROUPS)[number];
+export type BoardSpec = v.InferOutput<typeof boardSchema>;
+export type McuSpec = NonNullable<BoardSpec["mcu"]>;
+export type DeviceSpec<Of extends Group = Group, Backend = string> = Extract<BoardSpec[Of][string], { backend: Backend }>;

@@ -3,19 +3,14 @@
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import type { NewAppOptions } from "../services/manifest/new-app.ts";
+import { addBoard, BOARD } from "./board-commands.ts";
 import { type WithCommon, withExamples, withSettings } from "./commands.ts";
 import { addMonitor, addRouter, addRpc, MONITOR_PORT, SOCKET } from "./router-commands.ts";
 import { type Settings, setting } from "./setting.ts";
 import { addSettings, COMMON_SETTINGS, CONFIG_SETTING } from "./settings.ts";
 
 const RUN_SETTINGS = {
-  board: {
-    ...setting.path(
-      "--board <name|file>",
-      "a board's name, or a board.yaml (default: the one detected, else sim)",
-    ),
-    isPath: (text: string): boolean => /[/.]/.test(text),
-  },
+  ...BOARD,
   for: setting.duration("--for <time>", "stop after this long, such as 10s"),
   virtualTime: setting.toggle(
     "--virtual-time",
@@ -23,12 +18,6 @@ const RUN_SETTINGS = {
   ),
   seed: setting.integer("--seed <n>", "seed the apps' random numbers"),
   ...SOCKET,
-  router: setting.choice(
-    "--router <mode>",
-    "attach to the board's stock router (default), or replace it",
-    "attach",
-    "replace",
-  ),
   ...MONITOR_PORT,
   trace: setting.path("--trace <file>", "write a trace that Perfetto opens"),
   cpuLoad: setting.duration("--cpu-load <period>", "log the CPU load at this period, such as 5s"),
@@ -101,7 +90,8 @@ export function createProgram(): Command {
   addSettings(program, [COMMON_SETTINGS.format, CONFIG_SETTING]);
   addRun(program);
   addApp(program);
-  addRouter(program);
+  addBoard(program);
+addRouter(program);
   addRpc(program);
   addMonitor(program);
   withExamples(program, "brezza app new demo && brezza run demo --for 2s");

@@ -32,6 +32,9 @@ export class DriverError<Code extends DriverErrorCode = DriverErrorCode> extends
   }
 }
 
-export function refuse<Code extends DriverErrorCode>(code: Code, message: string): Effect.Effect<never, DriverError<Code>> {
+export function refuse<Code extends DriverErrorCode>(
+  code: Code,
+  message: string,
+): Effect.Effect<never, DriverError<Code>> {
   return Effect.fail(new DriverError(code, message));
 }

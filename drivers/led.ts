@@ -1,30 +1,45 @@
-/** The board's RGB LEDs. Each channel is a GPIO line, on or off, which makes eight colours. */
+/** The board's RGB LEDs. Each channel is on or off, which makes eight colours. */
 import * as Effect from "effect/Effect";
-import { ledPort } from "./port-calls.ts";
+import { checkChoice } from "./arguments.ts";
+import { portCall } from "./calls/device.ts";
+import { LED } from "./devices.ts";
+import type { Operation, Rgb } from "./ports.ts";
 
-const CHANNELS = {
-  off: [],
-  red: ["red"],
-  green: ["green"],
-  blue: ["blue"],
-  yellow: ["red", "green"],
-  magenta: ["red", "blue"],
-  cyan: ["green", "blue"],
-  white: ["red", "green", "blue"],
-} as const;
+/** Red is bit 0 of a colour's index, green bit 1 and blue bit 2. */
+export const LED_COLORS = [
+  "off",
+  "red",
+  "green",
+  "yellow",
+  "blue",
+  "magenta",
+  "cyan",
+  "white",
+] as const;
 
-export type LedColor = keyof typeof CHANNELS;
+export type LedColor = (typeof LED_COLORS)[number];
 
-export const LED_COLORS = Object.keys(CHANNELS) as LedColor[];
+export function toRgb(bits: number): Rgb {
+  return [(bits & 1) !== 0, (bits & 2) !== 0, (bits & 4) !== 0];
+}
 
-function colorOf(lit: readonly string[]): LedColor {
-  return LED_COLORS.find((color) => CHANNELS[color].join() === lit.join()) ?? "off";
+export function fromRgb([red, green, blue]: Rgb): number {
+  return Number(red) + 2 * Number(green) + 4 * Number(blue);
 }
 
 export const led = {
   /** The app must list the LED under `uses:`. */
-  set: (name: string, color: LedColor): Effect.Effect<void> =>
-    ledPort.write(name, Object.hasOwn(CHANNELS, color) ? CHANNELS[color] : [color]),
+  set: portCall(
+    "led.set",
+    LED,
+    ({ port }, color: LedColor): Operation =>
+      port.write(toRgb(LED_COLORS.indexOf(checkChoice("the colour", color, LED_COLORS)))),
+  ),
 
-  get: (name: string): Effect.Effect<LedColor> => Effect.map(ledPort.read(name), colorOf),
+  get: portCall(
+    "led.get",
+    LED,
+    ({ port }): Operation<LedColor> =>
+      Effect.map(port.read(), (rgb) => LED_COLORS[fromRgb(rgb)] as LedColor),
+  ),
 };

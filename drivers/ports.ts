@@ -55,7 +55,10 @@ export interface SerialPort extends Port {
 }
 
 /** Addresses have 7 bits. */
-export type I2cMessage = { readonly address: number } & ({ readonly write: Uint8Array } | { readonly read: number });
+export type I2cMessage = { readonly address: number } & (
+  | { readonly write: Uint8Array }
+  | { readonly read: number }
+);
 
 export interface I2cPort extends Port {
   /** In Hz. Apps share the bus, so none may change it. */
@@ -118,6 +121,8 @@ export interface AnalogPort extends Port {
   read(inputs: readonly string[]): Operation<number[]>;
   /** Conversions at these microseconds since boot. Only a back end with a sample clock of its own has it. */
   readAt?(input: string, times: readonly number[]): Operation<number[]>;
+  /** Removes its offset error. Only a back end that can do so has it. */
+  calibrate?(): Operation;
 }
 
 /** Red, green and blue, each on or off. */

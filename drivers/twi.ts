@@ -1,10 +1,29 @@
-/** The I2C master, after nrfx's TWI driver, in blocking mode: a transfer returns when it is done. */
+/**
+ * The I2C master, after nrfx's TWI driver. No back end can hold the bus between two calls, so a write
+ * without its stop is kept back, and goes out with the transfer that ends the transaction.
+ */
 import * as Effect from "effect/Effect";
-import { DriverError } from "./errors.ts";
-import { i2cPort } from "./port-calls.ts";
-import type { I2cMessage } from "./ports.ts";
+import * as Exit from "effect/Exit";
+import type { Caller } from "../kernel/caller.ts";
+import type { Domain } from "../kernel/domain.ts";
+import { Oops } from "../kernel/errors.ts";
+import { checkInteger } from "../kernel/syscall/arguments.ts";
+import { syscall } from "../kernel/syscall/table.ts";
+import {
+  type Bytes,
+  checkChoice,
+  joinBytes,
+  NO_BYTES,
+  toBytes,
+  withDefaults,
+} from "./arguments.ts";
+import { checkAddress, i2cPort, MOST_I2C_BYTES, MOST_I2C_MESSAGES } from "./calls/i2c.ts";
+import { type DriverError, refuse } from "./errors.ts";
+import { callsOf, type Handler, type Instance, isInitialised, Peripheral } from "./peripheral.ts";
+import type { I2cMessage, Operation } from "./ports.ts";
+import { type PpiEvent, Trigger } from "./ppi.ts";
 
-export type Bytes = Uint8Array | readonly number[];
+export type Twi = Instance<"twi">;
 
 /** `TXRX` and `TXTX` have a repeated start between their halves. Addresses have 7 bits. */
 export type TwiTransfer = { readonly address: number } & (
@@ -14,89 +33,212 @@ export type TwiTransfer = { readonly address: number } & (
   | { readonly type: "TXTX"; readonly data: Bytes; readonly secondData: Bytes }
 );
 
-export type TwiError = DriverError<"ANACK" | "DNACK" | "BUSY" | "INVALID_STATE">;
-
-/** One driver instance. Several may share a bus, each with one transfer at a time. */
-export interface Twi {
-  readonly bus: string;
+export interface TwiFlags {
+  /** The next transfer begins with a repeated start. Only for `TX`. */
+  readonly txNoStop?: boolean;
+  /** The next transfer goes on with the same message. Only for `TX`. */
+  readonly suspend?: boolean;
+  /** No `DONE` event, and the driver is not busy meanwhile. */
+  readonly noXferEvtHandler?: boolean;
 }
 
-interface Instance extends Twi {
-  state: "uninitialised" | "initialised" | "enabled";
-  isBusy: boolean;
+export type TwiEvent = { readonly transfer: TwiTransfer } & (
+  | { readonly type: "DONE"; readonly data: Uint8Array }
+  | {
+      readonly type: "ADDRESS_NACK" | "DATA_NACK" | "OVERRUN" | "BUS_ERROR";
+      readonly error: DriverError;
+    }
+);
+
+export interface TwiConfig {
+  /** In Hz. Apps share the bus, so any but the board's is `NOT_SUPPORTED`. */
+  readonly frequency?: number | undefined;
+  readonly handler?: Handler<TwiEvent> | undefined;
 }
 
-function instanceOf(twi: Twi): Instance {
-  if (typeof twi === "object" && "state" in twi) return twi as Instance;
-  throw new TypeError("the first argument must be what yield* twi.init(name) gave");
-}
-
-function written(data: Bytes): I2cMessage {
-  return { write: Array.isArray(data) ? Uint8Array.from(data) : (data as Uint8Array) };
-}
+const NO_FLAGS: TwiFlags = { txNoStop: false, suspend: false, noXferEvtHandler: false };
+const ERROR_EVENTS: Readonly<Record<string, "ADDRESS_NACK" | "DATA_NACK" | "OVERRUN">> = {
+  ANACK: "ADDRESS_NACK",
+  DNACK: "DATA_NACK",
+  OVERRUN: "OVERRUN",
+};
 
 function messagesOf(transfer: TwiTransfer): I2cMessage[] {
-  switch (transfer.type) {
-    case "TX":
-      return [written(transfer.data)];
-    case "RX":
-      return [{ read: transfer.length }];
-    case "TXRX":
-      return [written(transfer.data), { read: transfer.length }];
-    case "TXTX":
-      return [written(transfer.data), written(transfer.secondData)];
-    default:
-      throw new TypeError("twi.xfer: the type must be TX, RX, TXRX or TXTX");
+  checkChoice("the type", transfer?.type, ["TX", "RX", "TXRX", "TXTX"]);
+  const address = checkAddress(transfer.address);
+  const write = (data: Bytes): I2cMessage => ({
+    address,
+    write: toBytes("the data", data, MOST_I2C_BYTES),
+  });
+  const read = (length: number): I2cMessage => ({
+    address,
+    read: checkInteger("the length", length, 1, MOST_I2C_BYTES),
+  });
+  if (transfer.type === "RX") return [read(transfer.length)];
+  if (transfer.type === "TX") return [write(transfer.data)];
+  return [
+    write(transfer.data),
+    transfer.type === "TXRX" ? read(transfer.length) : write(transfer.secondData),
+  ];
+}
+
+function lengthOf(message: I2cMessage): number {
+  return "read" in message ? message.read : message.write.length;
+}
+
+function dataOf(message: I2cMessage | undefined): Uint8Array {
+  return message !== undefined && "write" in message ? message.write : NO_BYTES;
+}
+
+class TwiDriver extends Peripheral<TwiEvent> {
+  readonly kind = "twi";
+  readonly #frequency: number | undefined;
+  readonly #stopped = new Trigger();
+  #isEnabled = false;
+  /** The transfer that the driver is busy with. */
+  #current: object | undefined;
+  #disables = 0;
+  /** Writes that wait for the rest of their transaction, and whether the last of them is unfinished. */
+  #kept: readonly I2cMessage[] = [];
+  #isSuspended = false;
+  #count = 0;
+
+  constructor(domain: Domain, bus: string, config: TwiConfig | undefined) {
+    const { frequency, handler } = withDefaults<TwiConfig>(
+      { frequency: undefined, handler: undefined },
+      config,
+    );
+    super(domain, bus, handler);
+    this.#frequency = frequency;
+  }
+
+  enable(): void {
+    this.#isEnabled = true;
+  }
+
+  disable(): void {
+    this.#isEnabled = false;
+    this.#disables++;
+    this.#current = undefined;
+    this.#kept = [];
+    this.#isSuspended = false;
+  }
+
+  isBusy(): boolean {
+    return this.#current !== undefined;
+  }
+
+  dataCountGet(): number {
+    return this.#count;
+  }
+
+  stoppedEvent(): PpiEvent {
+    return this.#stopped;
+  }
+
+  xfer(transfer: TwiTransfer, given?: TwiFlags): Operation<Uint8Array> {
+    const flags = withDefaults(NO_FLAGS, given);
+    const own = messagesOf(transfer);
+    const goesOn = flags.txNoStop || flags.suspend;
+    if (!this.#isEnabled)
+      throw new Oops(`the driver for ${this.device} is not enabled; call twi.enable`);
+    if (this.#isSuspended && transfer.type === "RX")
+      return refuse("INVALID_STATE", "a write is suspended, and a read cannot continue it");
+    if (this.isBusy()) return refuse("BUSY", `the driver for ${this.device} is in a transfer`);
+    if (goesOn && transfer.type !== "TX")
+      return refuse("NOT_SUPPORTED", "only a TX transfer can leave its transaction open");
+    const messages = this.#afterKept(own);
+    if (
+      messages.length > MOST_I2C_MESSAGES ||
+      messages.some((message) => lengthOf(message) > MOST_I2C_BYTES)
+    )
+      return refuse(
+        "INVALID_LENGTH",
+        `a transaction may have ${MOST_I2C_MESSAGES} messages of ${MOST_I2C_BYTES} bytes`,
+      );
+
+    this.#kept = goesOn
+      ? messages.map((message) => ({ address: message.address, write: joinBytes(dataOf(message)) }))
+      : [];
+    this.#isSuspended = flags.suspend === true;
+    const isSilent = flags.noXferEvtHandler === true && this.handler !== undefined;
+    if (!isSilent) this.#current = own;
+    const disables = this.#disables;
+    const moving = goesOn ? Exit.succeed(NO_BYTES) : i2cPort.transfer(this.device, messages);
+    const running = Effect.onExit(moving, (exit) =>
+      Effect.sync(() => {
+        if (disables !== this.#disables) return;
+        if (this.#current === own) this.#current = undefined;
+        this.#count = Exit.isSuccess(exit) ? lengthOf(own.at(-1) as I2cMessage) : 0;
+        if (!goesOn) this.#stopped.fire();
+      }),
+    );
+    if (this.handler === undefined) return this.perform(running);
+
+    const report = (event: TwiEvent): void => {
+      if (disables === this.#disables && !(isSilent && event.type === "DONE")) this.raise(event);
+    };
+    const reported = Effect.match(running, {
+      onSuccess: (data) => report({ type: "DONE", transfer, data }),
+      onFailure: (error) =>
+        report({ type: ERROR_EVENTS[error.code] ?? "BUS_ERROR", transfer, error }),
+    });
+    if (isSilent) this.submitUnlessBehind(reported);
+    else this.submit(reported);
+    return Exit.succeed(NO_BYTES);
+  }
+
+  protected open(): Operation {
+    return Effect.flatMap(i2cPort.open(this.device), (frequency) =>
+      (this.#frequency ?? frequency) === frequency
+        ? Effect.void
+        : refuse(
+            "NOT_SUPPORTED",
+            `${this.device} runs at ${frequency} Hz for all apps; leave frequency out`,
+          ),
+    );
+  }
+
+  protected override stop(): void {
+    this.disable();
+  }
+
+  #afterKept(own: readonly I2cMessage[]): I2cMessage[] {
+    const last = this.#kept.at(-1);
+    if (!this.#isSuspended || last === undefined) return [...this.#kept, ...own];
+    return [
+      ...this.#kept.slice(0, -1),
+      { address: last.address, write: joinBytes(dataOf(last), dataOf(own[0])) },
+      ...own.slice(1),
+    ];
   }
 }
 
-function wrongState({ bus, state }: Instance): Effect.Effect<never, DriverError<"INVALID_STATE">> {
-  const remedy = state === "initialised" ? "call twi.enable" : "call twi.init";
-  return Effect.fail(
-    new DriverError("INVALID_STATE", `the driver for ${bus} is ${state}; ${remedy}`),
-  );
-}
-
-function moveTo(
-  state: Instance["state"],
-): (twi: Twi) => Effect.Effect<void, DriverError<"INVALID_STATE">> {
-  return (twi) =>
-    Effect.suspend(() => {
-      const instance = instanceOf(twi);
-      if (instance.state === "uninitialised") return wrongState(instance);
-      instance.state = state;
-      return Effect.void;
-    });
-}
+const { call, init, initCheck } = callsOf("twi", TwiDriver);
 
 export const twi = {
-  /** Makes a driver instance for a bus that the app lists under `uses:`. */
-  init: (bus: string): Effect.Effect<Twi> =>
-    Effect.map(i2cPort.open(bus), (): Instance => ({ bus, state: "initialised", isBusy: false })),
-
-  enable: moveTo("enabled"),
-  disable: moveTo("initialised"),
-  uninit: moveTo("uninitialised"),
-
-  isBusy: (instance: Twi): Effect.Effect<boolean> => Effect.sync(() => instanceOf(instance).isBusy),
-
-  /** Blocks for the transfer, and gives the bytes read. `ANACK` and `DNACK` are the device's refusals. */
-  xfer: (twi: Twi, transfer: TwiTransfer): Effect.Effect<Uint8Array, TwiError> =>
-    Effect.uninterruptibleMask((restore): Effect.Effect<Uint8Array, TwiError> => {
-      const instance = instanceOf(twi);
-      if (instance.state !== "enabled") return wrongState(instance);
-      if (instance.isBusy) {
-        return Effect.fail(
-          new DriverError("BUSY", `the driver for ${instance.bus} is in a transfer`),
-        );
-      }
-      const running = i2cPort.transfer(instance.bus, transfer.address, messagesOf(transfer));
-      instance.isBusy = true;
-      return Effect.ensuring(
-        restore(running),
-        Effect.sync(() => {
-          instance.isBusy = false;
-        }),
-      );
-    }),
+  /** Makes the app's driver for a bus that it lists under `uses:`. With a handler, transfers do not block. */
+  init: init(
+    "init",
+    (domain: Domain, bus: string, config?: TwiConfig) => new TwiDriver(domain, bus, config),
+  ),
+  initCheck,
+  uninit: call("uninit"),
+  enable: call("enable"),
+  /** Drops a transfer, with no event. */
+  disable: call("disable"),
+  /** Gives the bytes read. With a handler they come in the event instead. */
+  xfer: call("xfer"),
+  isBusy: call("isBusy"),
+  /** The bytes of the last transfer's last half; 0 after an error. */
+  dataCountGet: call("dataCountGet"),
+  stoppedEvent: call("stoppedEvent"),
+  /** Frees a bus whose SDA is held low. Only while the app has no driver for it. */
+  busRecover: syscall(
+    "twi.busRecover",
+    ({ domain }: Caller, bus: string): Operation =>
+      isInitialised(domain, bus)
+        ? refuse("INVALID_STATE", `call twi.uninit before recovering ${bus}`)
+        : i2cPort.recover(bus),
+  ),
 };

@@ -1,12 +1,14 @@
 import * as Exit from "effect/Exit";
 
 export type Errno =
+  | "EACCES"
   | "EADDRINUSE"
   | "EAGAIN"
   | "EALREADY"
   | "EBADF"
   | "EBUSY"
   | "EDEADLK"
+  | "EFAULT"
   | "EINTR"
   | "EINVAL"
   | "EIO"

@@ -17,6 +17,8 @@ export interface TimerHooks {
 }
 
 export class Timer {
+  /** Told of each expiry, before the hook. */
+  observer: (() => void) | undefined;
   readonly #kernel: Kernel;
   readonly #hooks: TimerHooks;
   readonly #alarm = new Alarm(() => this.#expire());
@@ -81,6 +83,7 @@ export class Timer {
     if (this.#period !== Infinity)
       this.#kernel.arm(this.#alarm, deadline + expiries * this.#period);
     this.#status += expiries;
+    this.observer?.();
     this.#hooks.onExpiry?.();
     this.#wakeOne();
   }

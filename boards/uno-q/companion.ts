@@ -55,3 +55,11 @@ export const CompanionNews = {
   /** Bytes from the UART, and whether some before them were lost. */
   received: method("brezza/received", ["bytes", "bool"]),
 } as const;
+
+/** The MCU divides 160 MHz by 256 at most for SPI, and by 65,535 for its UART. */
+export const SLOWEST_SPI_HZ = 625_000;
+export const BAUD_RATES = { least: 2442, most: 1_000_000 } as const;
+
+export function piecesOf(bytes: Uint8Array, size: number = MOST_PAYLOAD_BYTES): Uint8Array[] {
+  return Array.from({ length: Math.ceil(bytes.length / size) }, (_, index) => bytes.subarray(index * size, (index + 1) * size));
+}

@@ -2,8 +2,10 @@
 import * as Effect from "effect/Effect";
 import { withCaller } from "../../kernel/fiber-context.ts";
 import { delay } from "../../kernel/sleep.ts";
-import { DriverError } from "../errors.ts";
-import type { I2cError, I2cMessage, I2cPort } from "../ports.ts";
+import { joinBytes } from "../arguments.ts";
+import { refuse } from "../errors.ts";
+import type { I2cMessage, I2cPort, Operation } from "../ports.ts";
+import type { Wiring } from "./wiring.ts";
 
 /** A device as the bus sees it. */
 export interface I2cTarget {
@@ -14,55 +16,85 @@ export interface I2cTarget {
 
 /** Eight bits and the acknowledge. */
 const BITS_PER_BYTE = 9;
+const RECOVERY_PULSES = 9;
 
-function bitsOf(message: I2cMessage): number {
-  const length = "read" in message ? message.read : message.write.length;
-  return 1 + (1 + length) * BITS_PER_BYTE;
-}
-
-function exchange(
-  target: I2cTarget,
-  where: string,
-  messages: readonly I2cMessage[],
-): Effect.Effect<Uint8Array, I2cError> {
-  const read: Uint8Array[] = [];
-  for (const message of messages) {
-    if ("read" in message) read.push(target.read(message.read));
-    else if (!target.write(message.write)) {
-      return Effect.fail(new DriverError("DNACK", `the device at ${where} refused the data`));
-    }
-  }
-  return Effect.succeed(new Uint8Array(Buffer.concat(read)));
+function hex(address: number): string {
+  return address.toString(16).padStart(2, "0");
 }
 
 export class MockI2c implements I2cPort {
-  readonly #name: string;
-  readonly #frequency: number;
+  readonly frequency: number;
+  readonly #wiring: Wiring;
   readonly #targets: ReadonlyMap<number, I2cTarget>;
   /** When the transactions booked so far are over. */
   #freeAt = 0;
 
-  constructor(name: string, frequency: number, targets: ReadonlyMap<number, I2cTarget>) {
-    this.#name = name;
-    this.#frequency = frequency;
+  constructor(wiring: Wiring, frequency: number, targets: ReadonlyMap<number, I2cTarget>) {
+    this.#wiring = wiring;
+    this.frequency = frequency;
     this.#targets = targets;
   }
 
-  transfer(address: number, messages: readonly I2cMessage[]): Effect.Effect<Uint8Array, I2cError> {
-    return withCaller((caller) => {
-      const target = this.#targets.get(address);
-      // Without an acknowledge, the stop follows the address.
-      const sent = target === undefined ? [{ read: 0 }] : messages;
-      const bits = sent.reduce((sum, message) => sum + bitsOf(message), 1);
-      const now = caller.kernel.clock.now();
-      this.#freeAt = Math.max(now, this.#freeAt) + Math.ceil((bits * 1e6) / this.#frequency);
+  check(): Operation {
+    return this.#wiring.check();
+  }
 
-      const where = `0x${address.toString(16).padStart(2, "0")} on ${this.#name}`;
-      return Effect.flatMap(delay(caller, this.#freeAt - now), () =>
-        target === undefined
-          ? Effect.fail(new DriverError("ANACK", `no device answers at ${where}`))
-          : exchange(target, where, messages),
-      );
+  transfer(messages: readonly I2cMessage[]): Operation<Uint8Array> {
+    let bits = 1;
+    for (const message of messages) {
+      bits += 1 + BITS_PER_BYTE;
+      // Without an acknowledge, the stop follows the address.
+      if (this.#targetAt(message.address) === undefined) break;
+      bits += BITS_PER_BYTE * ("read" in message ? message.read : message.write.length);
+    }
+    return this.#after(bits, () =>
+      this.#wiring.has("stuck")
+        ? refuse("INTERNAL", `SDA of ${this.#wiring.name} is held low; call twi.busRecover`)
+        : this.#exchange(messages),
+    );
+  }
+
+  recover(): Operation {
+    return this.#after(RECOVERY_PULSES + 1, () => {
+      this.#wiring.onLog?.(this.#wiring.has("stuck") ? `SCL x${RECOVERY_PULSES} P` : "P");
+      this.#wiring.clear("stuck");
+      return Effect.void;
     });
+  }
+
+  #targetAt(address: number): I2cTarget | undefined {
+    return this.#wiring.has("nack") ? undefined : this.#targets.get(address);
+  }
+
+  #after<Result>(bits: number, finish: () => Operation<Result>): Operation<Result> {
+    return withCaller((caller) => {
+      const now = caller.kernel.clock.now();
+      this.#freeAt = Math.max(now, this.#freeAt) + Math.ceil((bits * 1e6) / this.frequency);
+      return Effect.andThen(delay(caller, this.#freeAt - now), this.#wiring.whenPlugged(finish));
+    });
+  }
+
+  #exchange(messages: readonly I2cMessage[]): Operation<Uint8Array> {
+    const wiring = this.#wiring;
+    const read: Uint8Array[] = [];
+    const log: string[] = [];
+    const stop = (outcome: Operation<Uint8Array>, last = ""): Operation<Uint8Array> => {
+      wiring.onLog?.(`S ${log.join(" Sr ")}${last} P`);
+      return outcome;
+    };
+    for (const message of messages) {
+      const target = this.#targetAt(message.address);
+      const where = `0x${hex(message.address)} on ${wiring.name}`;
+      const content = "read" in message ? ` R${message.read}` : ` W${message.write.length}`;
+      log.push(hex(message.address) + (target ? content : ""));
+      if (target === undefined)
+        return stop(refuse("ANACK", `no device answers at ${where}`), " NACK");
+      if ("read" in message) {
+        if (wiring.has("overrun")) return stop(refuse("OVERRUN", `data from ${where} was lost`));
+        read.push(target.read(message.read));
+      } else if (wiring.has("data_nack") || !target.write(message.write))
+        return stop(refuse("DNACK", `the device at ${where} refused the data`), " NACK");
+    }
+    return stop(Effect.succeed(joinBytes(...read)));
   }
 }

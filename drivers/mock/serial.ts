@@ -10,25 +10,29 @@ import type { SerialListener, SerialPort, SerialWriter } from "../ports.ts";
 const BITS_PER_BYTE = 10;
 
 /** One direction of the cable. Its writer bounds it, by watching `backlog`. */
-class Wire {
+export class Wire {
   receive: ((bytes: Uint8Array) => void) | undefined;
   backlog = 0;
   readonly #kernel: Kernel;
   readonly #microsPerByte: number;
-  readonly #inFlight = new Ring<{ readonly bytes: Uint8Array; readonly arrival: number }>();
+  readonly #inFlight = new Ring<{
+    readonly bytes: Uint8Array;
+    readonly arrival: number;
+    readonly onSent: (() => void) | undefined;
+  }>();
   readonly #alarm = new Alarm(() => this.#deliver());
   #freeAt = 0;
 
-  constructor(kernel: Kernel, baudRate: number) {
+  constructor(kernel: Kernel, baudRate: number, bitsPerByte: number = BITS_PER_BYTE) {
     this.#kernel = kernel;
-    this.#microsPerByte = (BITS_PER_BYTE * 1e6) / baudRate;
+    this.#microsPerByte = (bitsPerByte * 1e6) / baudRate;
   }
 
-  send(bytes: Uint8Array): void {
+  send(bytes: Uint8Array, onSent?: () => void): void {
     const start = Math.max(this.#freeAt, this.#kernel.clock.now());
     this.#freeAt = start + bytes.length * this.#microsPerByte;
     this.backlog += bytes.length;
-    this.#inFlight.push({ bytes, arrival: Math.ceil(this.#freeAt) });
+    this.#inFlight.push({ bytes, onSent, arrival: Math.ceil(this.#freeAt) });
     if (!this.#alarm.isArmed) this.#awaitNext();
   }
 
@@ -37,10 +41,11 @@ class Wire {
   }
 
   #deliver(): void {
-    const { bytes } = this.#inFlight.shift();
+    const { bytes, onSent } = this.#inFlight.shift();
     this.backlog -= bytes.length;
     this.#awaitNext();
     this.receive?.(bytes);
+    onSent?.();
   }
 }
 
@@ -57,10 +62,17 @@ export class MockSerialPort implements SerialPort {
     this.#listen = listen;
   }
 
+  check(): Effect.Effect<void> {
+    return Effect.void;
+  }
+
   /** For a simulated device, which is wired to its end for good. */
   attach(receive: Wire["receive"]): SerialWriter {
     this.#listen.receive = receive;
-    return { write: (bytes) => this.#transmit.send(bytes), backlog: () => this.#transmit.backlog };
+    return {
+      write: (bytes, onTaken) => this.#transmit.send(bytes, onTaken),
+      backlog: () => this.#transmit.backlog,
+    };
   }
 
   open({ receive }: SerialListener): Effect.Effect<SerialWriter, never, Scope> {

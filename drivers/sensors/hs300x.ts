@@ -5,7 +5,7 @@
 import * as Effect from "effect/Effect";
 import { sleep } from "../../kernel/syscall/time.ts";
 import { DriverError } from "../errors.ts";
-import { type Twi, type TwiError, twi } from "../twi.ts";
+import { type Twi, twi } from "../twi.ts";
 
 export const HS300X_ADDRESS = 0x44;
 /** 0.1 ms to wake, then 16.9 ms for each of the two 14-bit conversions. */
@@ -28,10 +28,8 @@ export interface Climate {
 }
 
 export const hs300x = {
-  /** Blocks for about 35 ms. The driver instance must be enabled. */
-  measure: Effect.fnUntraced(function* (
-    bus: Twi,
-  ): Effect.fn.Return<Climate, TwiError | DriverError<"TIMEOUT">> {
+  /** Blocks for about 35 ms. The driver instance must be enabled, and have no handler. */
+  measure: Effect.fnUntraced(function* (bus: Twi): Effect.fn.Return<Climate, DriverError> {
     const address = HS300X_ADDRESS;
     yield* twi.xfer(bus, { type: "TX", address, data: [] });
     yield* sleep(CONVERSION_MILLIS);

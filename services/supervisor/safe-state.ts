@@ -27,7 +27,7 @@ function enterSafeState(
   attempt: Attempt,
 ): Effect.Effect<void> {
   const complain = (error: unknown): void => attempt.log("error", `safe: ${messageOf(error)}`);
-  const steps = [
+  const steps: Effect.Effect<unknown, unknown>[] = [
     ...Object.entries(safe.leds).map(([device, color]) => led.set(device, color)),
     ...safe.calls.map((call) => bridge.callWith({ timeout: CALL_TIMEOUT_MILLIS }, ...call)),
   ];

@@ -19,7 +19,8 @@ export interface Fixture {
 }
 
 const PATIENCE = "20 seconds";
-const counting = (length: number) => Uint8Array.from({ length }, (_, index) => index * 7 + (index >> 8));
+const counting = (length: number) =>
+  Uint8Array.from({ length }, (_, index) => index * 7 + (index >> 8));
 
 function* enabledBus() {
   const bus = yield* twi.init("bus");
@@ -35,7 +36,7 @@ async function i2c(t: Test, { run }: Fixture) {
       wire("bus");
       t.same(yield* twi.xfer(bus, { type: "TXRX", address, data: [16], length: 40 }), counting(40));
       t.equal(wire("bus"), "S 50 W1 Sr 50 R40 P");
-      yield* twi.xfer(bus, { type: "TX", address, data: [17] }, { noStop: true });
+      yield* twi.xfer(bus, { type: "TX", address, data: [17] }, { txNoStop: true });
       t.same([...(yield* twi.xfer(bus, { type: "RX", address, length: 2 }))], [7, 14]);
       t.equal(wire("bus"), "S 50 W1 Sr 50 R2 P");
       yield* twi.xfer(bus, { type: "TXTX", address, data: [0], secondData: [1, 2] });
@@ -45,8 +46,12 @@ async function i2c(t: Test, { run }: Fixture) {
   await t.test("refusals are told apart, and leave the bus usable", (t) =>
     run(function* () {
       const bus = yield* enabledBus();
-      const write = (address) => outcome(Effect.asVoid(twi.xfer(bus, { type: "TX", address, data: [0] })));
-      t.same([yield* write(0x20), yield* write(0x51), yield* write(0x50)], ["ANACK", "DNACK", "ok"]);
+      const write = (address) =>
+        outcome(Effect.asVoid(twi.xfer(bus, { type: "TX", address, data: [0] })));
+      t.same(
+        [yield* write(0x20), yield* write(0x51), yield* write(0x50)],
+        ["ANACK", "DNACK", "ok"],
+      );
     }),
   );
 }
@@ -60,12 +65,21 @@ async function spi(t: Test, { run }: Fixture) {
       t.equal(Buffer.compare(rx, tx), 0);
       const log = wire("spi");
       t.match(log, /^CS\+( x\d+)+ CS-$/);
-      t.equal(log.match(/\d+/g).map(Number).reduce((a, b) => a + b), 8192);
+      t.equal(
+        log
+          .match(/\d+/g)
+          .map(Number)
+          .reduce((a, b) => a + b),
+        8192,
+      );
     }),
   );
   await t.test("the over-read character fills a short TX", (t) =>
     run(function* () {
-      const [bus, rx] = [yield* spim.init("spi", { orc: 0xa5, mode: 3, frequency: 1_000_000 }), new Uint8Array(3)];
+      const [bus, rx] = [
+        yield* spim.init("spi", { orc: 0xa5, mode: 3, frequency: 1_000_000 }),
+        new Uint8Array(3),
+      ];
       yield* spim.xfer(bus, { tx: [1], rx });
       t.same([...rx], [1, 0xa5, 0xa5]);
     }),
@@ -93,7 +107,10 @@ async function pins(t: Test, { run }: Fixture) {
       run(function* () {
         const seen = yield* msgq.create({ maxMsgs: 16 });
         const output = yield* gpio.output("pins", "D2");
-        yield* gpio.input("pins", "D3", { edges, handler: ({ level }) => msgq.put(seen, Number(level), 0) });
+        yield* gpio.input("pins", "D3", {
+          edges,
+          handler: ({ level }) => msgq.put(seen, Number(level), 0),
+        });
         for (let edge = 0; edge < 10; edge++) yield* gpio.write(output, edge % 2 === 0);
         let levels = "";
         while (levels.length < expected.length) levels += yield* msgq.get(seen, PATIENCE);
@@ -122,7 +139,9 @@ async function serial(t: Test, { run }: Fixture) {
     run(function* () {
       for (const baudRate of [57_600, 9600]) {
         const [uart, received] = [yield* uarte.init("uart", { baudRate }), new Uint8Array(300)];
-        const both = Effect.all([uarte.rx(uart, received), uarte.tx(uart, counting(300))], { concurrency: 2 });
+        const both = Effect.all([uarte.rx(uart, received), uarte.tx(uart, counting(300))], {
+          concurrency: 2,
+        });
         yield* Effect.timeout(both, PATIENCE);
         t.same(received, counting(300));
         yield* uarte.uninit(uart);
@@ -132,5 +151,6 @@ async function serial(t: Test, { run }: Fixture) {
 }
 
 export async function contracts(t: Test, fixture: Fixture) {
-  for (const [port, suite] of Object.entries({ i2c, spi, gpio: pins, analog, serial })) await t.test(port, (t) => suite(t, fixture));
+  for (const [port, suite] of Object.entries({ i2c, spi, gpio: pins, analog, serial }))
+    await t.test(port, (t) => suite(t, fixture));
 }

@@ -1,0 +1,46 @@
+import { spawnSync } from "node:child_process";
+import { boardInfo, checkDevices, type Finding, scanI2c } from "../api/inspect-board.ts";
+import { DriverError } from "../drivers/errors.ts";
+import type { BoardSettings } from "./board-commands.ts";
+import { ExitStatus } from "./exit-status.ts";
+import { oneLine, table } from "./text.ts";
+
+function print({ format }: BoardSettings, value: object, text: string): void {
+  process.stdout.write(format === "json" ? `${JSON.stringify(value)}\n` : text);
+}
+
+export function info(settings: BoardSettings): void {
+  const board = boardInfo(settings);
+  const rows = board.devices.map(({ name, kind, backend, detail }) => [name, kind, backend, detail].map(oneLine));
+  print(settings, board, `${oneLine(`${board.name}: ${board.description}`)}\n\n${table([["DEVICE", "KIND", "BACK END", ""], ...rows])}`);
+}
+
+export async function scan(bus: string | undefined, settings: BoardSettings): Promise<void> {
+  try {
+    const result = await scanI2c(settings, bus);
+    const hex = (address: number): string => `0x${address.toString(16).padStart(2, "0")}`;
+    const lines = [...result.found.map(hex), ...result.busy.map((address) => `${hex(address)} (a kernel driver has it)`)].sort();
+    print(settings, result, `${lines.join("\n") || `Nothing answers on ${oneLine(result.bus)}.`}\n`);
+  } catch (error) {
+    if (!(error instanceof DriverError)) throw error;
+    process.stderr.write(`brezza: ${oneLine(error.detail)}\n`);
+    process.exitCode = ExitStatus.failed;
+  }
+}
+
+/** Only some apps need these, so a missing one is no failure. */
+function optionalTool(command: string, purpose: string): Finding {
+  const { stdout, status } = spawnSync(command, ["--version"], { encoding: "utf8", timeout: 10_000 });
+  return { subject: command, ok: true, detail: status === 0 ? stdout.trim() : `not installed; it is needed only ${purpose}` };
+}
+
+export async function doctor(settings: BoardSettings): Promise<void> {
+  const checks = [
+    { subject: "board", ok: true, detail: boardInfo(settings).name },
+    ...(await checkDevices(settings)),
+    optionalTool("python3", "for Python apps"),
+    optionalTool("bwrap", "to show Python apps their folder at /app"),
+  ];
+  print(settings, { checks }, table(checks.map(({ subject, ok, detail }) => [ok ? "ok" : "FAILED", oneLine(subject), oneLine(detail)])));
+  if (checks.some(({ ok }) => !ok)) process.exitCode = ExitStatus.failed;
+}

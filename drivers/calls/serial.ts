@@ -1,0 +1,47 @@
+import type * as Effect from "effect/Effect";
+import { checkInteger } from "../../kernel/syscall/arguments.ts";
+import { copyBytes } from "../../kernel/syscall/user-memory.ts";
+import { checkChoice } from "../arguments.ts";
+import { SERIAL_PORT } from "../devices.ts";
+import type { Operation, SerialSettings } from "../ports.ts";
+import { Claims } from "./claims.ts";
+import { portCall } from "./device.ts";
+import { type SerialNews, SerialSession } from "./serial-session.ts";
+
+const claims = new Claims<SerialSession>();
+
+/** One app has a port at a time. */
+export const serialPort = {
+  open: portCall(
+    "serial.open",
+    SERIAL_PORT,
+    ({ port, caller, label }, given: SerialSettings): Operation => {
+      const settings = {
+        baudRate: checkInteger("baudRate", given.baudRate, 50, 4_000_000),
+        parity: checkChoice("parity", given.parity, ["none", "even", "odd"]),
+        stopBits: checkChoice("stopBits", given.stopBits, [1, 2]),
+        flowControl: checkChoice("flowControl", given.flowControl, [false, true]),
+      };
+      return claims.acquire(caller.domain, label, SerialSession.open(port, settings));
+    },
+  ),
+
+  read: portCall(
+    "serial.read",
+    SERIAL_PORT,
+    ({ caller, label }): Effect.Effect<SerialNews[]> => claims.of(caller.domain, label).read(),
+  ),
+
+  write: portCall(
+    "serial.write",
+    SERIAL_PORT,
+    ({ caller, label }, bytes: Uint8Array): Operation =>
+      claims.of(caller.domain, label).write(copyBytes(caller, "the data", bytes)),
+  ),
+
+  close: portCall(
+    "serial.close",
+    SERIAL_PORT,
+    ({ caller, label }): Effect.Effect<void> => claims.release(caller.domain, label),
+  ),
+};

@@ -1,6 +1,5 @@
 /** A Bluetooth adapter's user channel: raw HCI packets, with Linux's own stack out of the way. */
-import { getSystemErrorMap } from "node:util";
-import { loadOptional } from "./optional.ts";
+import { libc } from "./libc.ts";
 
 /** No call blocks. Each throws the system's error. */
 export interface HciDevice {
@@ -8,14 +7,6 @@ export interface HciDevice {
   /** The next packet, or no bytes if there is none. */
   receive(): Uint8Array;
   close(): void;
-}
-
-type Native = (...args: unknown[]) => number;
-
-/** The part of the package that is used. It is optional, so its own types may be missing. */
-interface Koffi {
-  load(library: string): { func(prototype: string): Native };
-  errno(): number;
 }
 
 const AF_BLUETOOTH = 31;
@@ -30,27 +21,11 @@ const EAGAIN = 11;
 /** The packet type, and the largest frame that Linux passes. */
 const MOST_PACKET_BYTES = 1 + 1504;
 
-class Libc {
-  readonly #koffi: Koffi = loadOptional<Koffi>("koffi");
-  readonly #library = this.#koffi.load("libc.so.6");
-
-  /** The function throws where C gives -1, but for `tolerated`, which gives 0. */
-  function(prototype: string, tolerated?: number): Native {
-    const native = this.#library.func(prototype);
-    return (...args) => {
-      const result = Number(native(...args));
-      const errno = this.#koffi.errno();
-      if (result >= 0 || errno === tolerated) return Math.max(0, result);
-      throw new Error(getSystemErrorMap().get(-errno)?.[1] ?? `errno ${errno}`);
-    };
-  }
-}
-
 /** Takes over a connected socket that keeps packet boundaries. */
-export function hciOn(descriptor: number, libc: Libc = new Libc()): HciDevice {
-  const send = libc.function("long send(int, const void *, size_t, int)");
-  const receive = libc.function("long recv(int, void *, size_t, int)", EAGAIN);
-  const close = libc.function("int close(int)");
+export function hciOn(descriptor: number): HciDevice {
+  const send = libc().function("long send(int, const void *, size_t, int)");
+  const receive = libc().function("long recv(int, void *, size_t, int)", EAGAIN);
+  const close = libc().function("int close(int)");
   return {
     send: (packet) => send(descriptor, packet, packet.length, MSG_DONTWAIT | MSG_NOSIGNAL),
     receive: () => {
@@ -63,17 +38,16 @@ export function hciOn(descriptor: number, libc: Libc = new Libc()): HciDevice {
 
 /** Takes the adapter down, which needs CAP_NET_ADMIN, and binds its user channel. */
 export function openHci(adapter: number): HciDevice {
-  const libc = new Libc();
-  const descriptor = libc.function("int socket(int, int, int)")(
+  const descriptor = libc().function("int socket(int, int, int)")(
     AF_BLUETOOTH,
     SOCK_RAW | SOCK_CLOEXEC,
     BTPROTO_HCI,
   );
-  const device = hciOn(descriptor, libc);
+  const device = hciOn(descriptor);
   try {
-    libc.function("int ioctl(int, unsigned long, long)")(descriptor, HCIDEVDOWN, adapter);
+    libc().select(descriptor, HCIDEVDOWN, adapter);
     const address = Uint16Array.of(AF_BLUETOOTH, adapter, HCI_CHANNEL_USER);
-    libc.function("int bind(int, const void *, unsigned int)")(
+    libc().function("int bind(int, const void *, unsigned int)")(
       descriptor,
       address,
       address.byteLength,

@@ -1,5 +1,8 @@
 import { createRequire } from "node:module";
 
+/** These have no prebuilt binaries, and npm leaves them out without a word if it cannot compile them. */
+const COMPILED_ON_INSTALL = ["i2c-bus", "spi-device", "onoff"];
+
 /** Loads one of the optional dependencies, which a PC without them can do without. Throws with the fix. */
 export function loadOptional<Module>(name: string): Module {
   try {
@@ -9,8 +12,9 @@ export function loadOptional<Module>(name: string): Module {
       (error as NodeJS.ErrnoException).code === "MODULE_NOT_FOUND"
         ? "is not installed"
         : "does not load";
-    throw new Error(`the package ${name} ${cause}; install brezza again without --omit=optional`, {
-      cause: error,
-    });
+    const fix = COMPILED_ON_INSTALL.includes(name)
+      ? "install g++, make and python3, then brezza again without --omit=optional or --ignore-scripts"
+      : "install brezza again without --omit=optional";
+    throw new Error(`the package ${name} ${cause}; ${fix}`, { cause: error });
   }
 }

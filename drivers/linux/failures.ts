@@ -7,8 +7,8 @@ export interface Fixes {
   readonly denied: string;
 }
 
-/** Node has no constant for EREMOTEIO. */
-const ERRNO = { ...constants.errno, EREMOTEIO: 121 };
+/** Node has no constants for the last two. */
+const ERRNO = { ...constants.errno, ESHUTDOWN: 108, EREMOTEIO: 121 };
 
 /** Goes by the number, since the packages disagree on its sign and some give no code. */
 export function hasErrno(error: unknown, ...names: (keyof typeof ERRNO)[]): boolean {

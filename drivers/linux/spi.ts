@@ -31,6 +31,7 @@ interface Transfer {
 }
 
 interface Selection {
+  readonly bus: number;
   readonly device: SpiDevice;
   readonly mode: number;
 }
@@ -43,6 +44,15 @@ const ALIGNMENT = 128;
 async function readMessageLimit(): Promise<number> {
   const limit = await readNumber(MESSAGE_LIMIT_FILE).catch(() => USUAL_MESSAGE_LIMIT);
   return limit - (limit % ALIGNMENT) || limit;
+}
+
+const lastOnBus = new Map<number, Promise<void>>();
+
+/** Keeps a bus's other selects from coming between the parts of a split transfer. */
+function alone(bus: number, exchange: () => Promise<void>): Promise<void> {
+  const turn = (lastOnBus.get(bus) ?? Promise.resolve()).then(exchange, exchange);
+  lastOnBus.set(bus, turn);
+  return turn;
 }
 
 export class LinuxSpi implements SpiPort {
@@ -74,13 +84,15 @@ export class LinuxSpi implements SpiPort {
       const received = new Uint8Array(bytes.length);
       if (bytes.length === 0 && this.#selection === undefined) return received;
       this.#selection ??= await this.#open(settings.mode);
-      const { device, mode } = this.#selection;
+      const { bus, device, mode } = this.#selection;
       if (bytes.length > 0 && mode !== settings.mode)
         throw new DriverError("INVALID_STATE", "the mode cannot change while the select is held");
 
       const keepSelected = settings.keepSelected && bytes.length > 0;
       try {
-        await this.#exchange(device, bytes, received, { ...settings, keepSelected });
+        await alone(bus, () =>
+          this.#exchange(device, bytes, received, { ...settings, keepSelected }),
+        );
       } catch (error) {
         // Linux releases the select when a message fails.
         await this.#close(device);
@@ -128,7 +140,7 @@ export class LinuxSpi implements SpiPort {
         select,
         { mode },
         (error) =>
-          error ? reject(this.#refusal(error, `use mode ${mode}`)) : resolve({ device, mode }),
+          error ? reject(this.#refusal(error, `use mode ${mode}`)) : resolve({ bus, device, mode }),
       );
     });
   }

@@ -16,6 +16,13 @@ export async function spiCases(t: Test) {
     t.equal(wire("spi"), "CS+ x4096 x4096 x1 CS- CS+ x4096 x1 CS-");
   });
 
+  await t.test("nor do those of two selects on one bus", async (t) => {
+    const settings = { frequency: 1_000_000, mode: 0, keepSelected: false } as const;
+    const ports = [bus, new LinuxSpi("/dev/spidev0.1", 8_000_000)];
+    await Promise.all(ports.map((port) => run(port.transfer(new Uint8Array(65_535), settings))));
+    t.match(wire("spi"), /^(CS\+ (x4096 ){15}x4095 CS- ?){2}$/);
+  });
+
   await t.test("a held select lasts until a transfer of no bytes", async (t) => {
     await run(transfer(new Uint8Array()));
     await run(transfer(Uint8Array.of(1), { keepSelected: true }));

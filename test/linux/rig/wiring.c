@@ -166,7 +166,9 @@ static int add_i2c(void)
 		       PTR_ERR_OR_ZERO(i2c_new_client_device(&adapter, &ads1015));
 }
 
-/* SPI bus 0. Select 0 is spidev with MOSI wired to MISO, and select 1 an MCP3008 at half scale. */
+/* SPI bus 0. Selects 0 and 1 are spidev with MOSI wired to MISO, and 2 is an MCP3008 at half scale. */
+
+enum { MCP3008_SELECT = 2 };
 
 static uint spi_mode, spi_hertz;
 module_param(spi_mode, uint, 0444);
@@ -174,11 +176,12 @@ module_param(spi_hertz, uint, 0444);
 
 static void spi_select(struct spi_device *device, bool is_high)
 {
-	static bool was_high = true;
+	static bool was_high[] = { true, true };
+	int select = spi_get_chipselect(device, 0);
 
-	if (spi_get_chipselect(device, 0) != 0 || is_high == was_high)
+	if (select == MCP3008_SELECT || is_high == was_high[select])
 		return;
-	was_high = is_high;
+	was_high[select] = is_high;
 	note(&spi_wire, is_high ? "CS- " : "CS+ ");
 }
 
@@ -189,7 +192,7 @@ static int spi_exchange(struct spi_controller *controller, struct spi_device *de
 
 	if (received)
 		memset(received, 0, transfer->len);
-	if (spi_get_chipselect(device, 0) != 0) {
+	if (spi_get_chipselect(device, 0) == MCP3008_SELECT) {
 		if (received)
 			received[0] = 0x80;
 		return 0;
@@ -207,7 +210,8 @@ static int add_spi(void)
 	/* spidev binds only to the chips that it lists. */
 	static struct spi_board_info chips[] = {
 		{ .modalias = "dh2228fv", .chip_select = 0, .max_speed_hz = 8000000 },
-		{ .modalias = "mcp3008", .chip_select = 1, .max_speed_hz = 1000000 },
+		{ .modalias = "dh2228fv", .chip_select = 1, .max_speed_hz = 8000000 },
+		{ .modalias = "mcp3008", .chip_select = MCP3008_SELECT, .max_speed_hz = 1000000 },
 	};
 	struct spi_controller *controller = spi_alloc_host(board, 0);
 
@@ -221,7 +225,11 @@ static int add_spi(void)
 	controller->transfer_one = spi_exchange;
 	if (spi_register_controller(controller))
 		return -ENODEV;
-	return spi_new_device(controller, &chips[0]) && spi_new_device(controller, &chips[1]) ? 0 : -ENODEV;
+	for (int index = 0; index < ARRAY_SIZE(chips); index++) {
+		if (!spi_new_device(controller, &chips[index]))
+			return -ENODEV;
+	}
+	return 0;
 }
 
 /* The GPIO chip "wiring". Each even line is wired to the next. */

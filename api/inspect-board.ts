@@ -16,7 +16,12 @@ export type BoardOptions = Pick<BootOptions, "board" | "router">;
 export interface BoardInfo {
   readonly name: string;
   readonly description: string;
-  readonly devices: readonly { readonly name: string; readonly kind: string; readonly backend: string; readonly detail: string }[];
+  readonly devices: readonly {
+    readonly name: string;
+    readonly kind: string;
+    readonly backend: string;
+    readonly detail: string;
+  }[];
 }
 
 export interface Finding {
@@ -36,11 +41,15 @@ export interface Scan {
 const ADDRESSES = { first: 0x02, last: 0x77 };
 
 function detailOf(spec: DeviceSpec): string {
-  const names = (lines: readonly string[] | object): string => (Array.isArray(lines) ? lines : Object.keys(lines)).join(" ");
+  const names = (lines: readonly string[] | object): string =>
+    (Array.isArray(lines) ? lines : Object.keys(lines)).join(" ");
   if ("device" in spec) return spec.device;
   if ("lines" in spec) return names(spec.lines);
   if ("inputs" in spec) return names(spec.inputs);
-  if ("targets" in spec) return spec.targets.map(({ model, address }) => `${model} at 0x${address.toString(16)}`).join(", ");
+  if ("targets" in spec)
+    return spec.targets
+      .map(({ model, address }) => `${model} at 0x${address.toString(16)}`)
+      .join(", ");
   return ("target" in spec && spec.target?.model) || "";
 }
 
@@ -48,12 +57,20 @@ function detailOf(spec: DeviceSpec): string {
 export function boardInfo({ board }: BoardOptions): BoardInfo {
   const { spec } = chooseBoard(board);
   const devices = GROUPS.flatMap((group) =>
-    Object.entries<DeviceSpec>(spec[group]).map(([name, device]) => ({ name, kind: TYPES[group].kind, backend: device.backend, detail: detailOf(device) })),
+    Object.entries<DeviceSpec>(spec[group]).map(([name, device]) => ({
+      name,
+      kind: TYPES[group].kind,
+      backend: device.backend,
+      detail: detailOf(device),
+    })),
   );
   return { name: spec.name, description: spec.description, devices };
 }
 
-async function onBoard<Result>(options: BootOptions, use: (system: System) => Effect.Effect<Result, DriverError>): Promise<Result> {
+async function onBoard<Result>(
+  options: BootOptions,
+  use: (system: System) => Effect.Effect<Result, DriverError>,
+): Promise<Result> {
   const system = await assembleSystem(options);
   const keepAlive = setInterval(() => {}, 1000);
   try {
@@ -67,9 +84,17 @@ async function onBoard<Result>(options: BootOptions, use: (system: System) => Ef
 
 function busNamed(devices: readonly Device[], wanted: string | undefined): Device {
   const buses = devices.filter(({ group }) => group === "i2c");
-  const bus = buses.find(({ name }) => name === wanted || (wanted === undefined && buses.length === 1));
+  const bus = buses.find(
+    ({ name }) => name === wanted || (wanted === undefined && buses.length === 1),
+  );
   if (bus !== undefined) return bus;
-  throw new InputError(wanted ?? "i2c scan", `name one of the board's I2C buses; ${suggest(wanted ?? "", buses.map(({ name }) => name))}`);
+  throw new InputError(
+    wanted ?? "i2c scan",
+    `name one of the board's I2C buses; ${suggest(
+      wanted ?? "",
+      buses.map(({ name }) => name),
+    )}`,
+  );
 }
 
 /** Reads one byte from each address, which changes less in a device than a write may. Rejects with a `DriverError` if the bus fails. */
@@ -81,7 +106,10 @@ export function scanI2c(options: BoardOptions, name: string | undefined): Promis
       const scan: Scan = { bus: bus.name, found: [], busy: [] };
       yield* bus.port.check();
       for (let address = ADDRESSES.first; address <= ADDRESSES.last; address++) {
-        const error = yield* Effect.match((bus.port as I2cPort).transfer([{ address, read: 1 }]), { onSuccess: () => undefined, onFailure: (failure) => failure });
+        const error = yield* Effect.match((bus.port as I2cPort).transfer([{ address, read: 1 }]), {
+          onSuccess: () => undefined,
+          onFailure: (failure) => failure,
+        });
         if (error === undefined) scan.found.push(address);
         else if (error.code === "BUSY") scan.busy.push(address);
         else if (error.code !== "ANACK" && error.code !== "DNACK") yield* Effect.fail(error);
@@ -95,15 +123,29 @@ export function scanI2c(options: BoardOptions, name: string | undefined): Promis
 export async function checkDevices(options: BoardOptions): Promise<Finding[]> {
   const troubles: string[] = [];
   const finding = (subject: string, detail: string, check: Operation): Effect.Effect<Finding> =>
-    Effect.match(check, { onSuccess: () => ({ subject, ok: true, detail }), onFailure: (error) => ({ subject, ok: false, detail: error.detail }) });
+    Effect.match(check, {
+      onSuccess: () => ({ subject, ok: true, detail }),
+      onFailure: (error) => ({ subject, ok: false, detail: error.detail }),
+    });
   const onEvent: BootOptions["onEvent"] = (event) => {
-    if (event.event === "log" && event.level !== "info") troubles.push(event.message.replace(/^router: /, ""));
+    if (event.event === "log" && event.level !== "info")
+      troubles.push(event.message.replace(/^router: /, ""));
   };
   return onBoard({ ...options, onEvent }, ({ board, lineTried }) => {
-    const checks = board.devices.map(({ name, spec, port }) => finding(name, spec.backend, port.check()));
-    return Effect.map(Effect.andThen(Effect.promise(() => lineTried), Effect.all(checks, { concurrency: "unbounded" })), (findings) => [
-      ...(board.mcu === undefined ? [] : [{ subject: "router", ok: troubles.length === 0, detail: troubles[0] ?? "reached" }]),
-      ...findings,
-    ]);
+    const checks = board.devices.map(({ name, spec, port }) =>
+      finding(name, spec.backend, port.check()),
+    );
+    return Effect.map(
+      Effect.andThen(
+        Effect.promise(() => lineTried),
+        Effect.all(checks, { concurrency: "unbounded" }),
+      ),
+      (findings) => [
+        ...(board.mcu === undefined
+          ? []
+          : [{ subject: "router", ok: troubles.length === 0, detail: troubles[0] ?? "reached" }]),
+        ...findings,
+      ],
+    );
   });
 }

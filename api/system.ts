@@ -33,7 +33,7 @@ export interface System {
   /** None in virtual time, where a run would push the app's real history out. */
   readonly logFiles: LogFiles | undefined;
   /** Resolves when the first try to open the MCU's line is over. */
-readonly lineTried: Promise<void>;
+  readonly lineTried: Promise<void>;
   /** For when all apps and services have stopped. */
   close(): void;
 }
@@ -60,7 +60,10 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
   kernel.publish(meter);
   const boardLog = supervisor.throttledLog(RUNTIME_NAME, "");
-const board = assembleBoard({ kernel, router, log: (level, message) => boardLog.log(level, message) }, boardFile);
+  const board = assembleBoard(
+    { kernel, router, log: (level, message) => boardLog.log(level, message) },
+    boardFile,
+  );
 
   const opened: { close(): void }[] = [];
   const close = (): void => {
@@ -68,13 +71,16 @@ const board = assembleBoard({ kernel, router, log: (level, message) => boardLog.
     for (const resource of opened.splice(0).reverse()) resource.close();
   };
   let trace: TraceFile | undefined;
-let lineTried: Promise<void>;
+  let lineTried: Promise<void>;
   try {
     const { mcu } = board;
     const stockRouter = options.router === "replace" ? undefined : mcu?.stockRouter;
     const real = mcu && !mcu.sketchUses ? "the MCU" : board.devices.find(({ mock }) => !mock)?.name;
     if (options.virtualTime && real !== undefined) {
-      throw new InputError("--virtual-time", `${real} of board ${board.name} keeps real time; add --board sim`);
+      throw new InputError(
+        "--virtual-time",
+        `${real} of board ${board.name} keeps real time; add --board sim`,
+      );
     }
     const sketchOutput = new LineSplitter((line) => sketchLog.log("info", line));
     const sketchLog = supervisor.throttledLog(RUNTIME_NAME, "sketch: ");
@@ -106,5 +112,16 @@ let lineTried: Promise<void>;
     const logger = Effect.andThen(cpuLoad.init({ logEvery: options.cpuLoad }), Effect.never);
     supervisor.startService(CPU_LOAD, servicePart(kernel, CPU_LOAD, logger, [meter]));
   }
-  return { kernel, board, supervisor, options, router, accounts, trace, logFiles, lineTried, close };
+  return {
+    kernel,
+    board,
+    supervisor,
+    options,
+    router,
+    accounts,
+    trace,
+    logFiles,
+    lineTried,
+    close,
+  };
 }

@@ -12,25 +12,41 @@ const FAULTS_OF: Partial<Record<Group, readonly string[]>> = {
   serial: ["overrun", "framing", "parity", "break"],
 };
 
-function* unknown(path: KeyPath, what: string, used: readonly string[], known: readonly string[]): Generator<Flaw> {
-  for (const name of used) if (!known.includes(name)) yield [path, `there is no ${what} "${name}"; ${suggest(name, known)}`];
+function* unknown(
+  path: KeyPath,
+  what: string,
+  used: readonly string[],
+  known: readonly string[],
+): Generator<Flaw> {
+  for (const name of used)
+    if (!known.includes(name))
+      yield [path, `there is no ${what} "${name}"; ${suggest(name, known)}`];
 }
 
 function* flawsOfDevice(group: Group, path: KeyPath, device: DeviceSpec): Generator<Flaw> {
   if (device.backend === "linux") return;
-  yield* unknown([...path, "faults"], "such fault here as", device.faults.map(({ kind }) => kind), [...(FAULTS_OF[group] ?? []), "unplug"]);
-  if ("signals" in device) yield* unknown([...path, "signals"], "input", Object.keys(device.signals), device.inputs);
+  yield* unknown(
+    [...path, "faults"],
+    "such fault here as",
+    device.faults.map(({ kind }) => kind),
+    [...(FAULTS_OF[group] ?? []), "unplug"],
+  );
+  if ("signals" in device)
+    yield* unknown([...path, "signals"], "input", Object.keys(device.signals), device.inputs);
   if ("wires" in device) {
     yield* unknown([...path, "pwm"], "line", device.pwm, device.lines);
     yield* unknown([...path, "wires"], "line", device.wires.flat(), device.lines);
     yield* unknown([...path, "toggles"], "line", Object.keys(device.toggles), device.lines);
-    if (new Set(device.wires.flat()).size < device.wires.flat().length) yield [[...path, "wires"], "a line is here twice; put all that are joined into one list"];
+    if (new Set(device.wires.flat()).size < device.wires.flat().length)
+      yield [[...path, "wires"], "a line is here twice; put all that are joined into one list"];
   }
   if ("targets" in device) {
-    if (device.backend === "bridge" && device.frequency !== 100_000) yield [[...path, "frequency"], "the MCU's bus runs at 100000 Hz; leave this out"];
+    if (device.backend === "bridge" && device.frequency !== 100_000)
+      yield [[...path, "frequency"], "the MCU's bus runs at 100000 Hz; leave this out"];
     const addresses = device.targets.map(({ address }) => address);
     const index = addresses.findIndex((address, at) => addresses.indexOf(address) !== at);
-    if (index >= 0) yield [[...path, "targets", index], "another target has this address; change one of them"];
+    if (index >= 0)
+      yield [[...path, "targets", index], "another target has this address; change one of them"];
   }
 }
 
@@ -46,7 +62,8 @@ function* flawsOf(spec: BoardSpec): Generator<Flaw> {
       if (device.backend !== "bridge") continue;
       const part = "number" in device ? `LED ${device.number}` : group;
       if (!spec.mcu) yield [path, "a bridge device needs an MCU; add mcu:"];
-      if (onMcu.has(part)) yield [path, `another device is the MCU's ${part} already; remove one of them`];
+      if (onMcu.has(part))
+        yield [path, `another device is the MCU's ${part} already; remove one of them`];
       onMcu.add(part);
     }
   }

@@ -10,9 +10,9 @@ import { checkBoard } from "./board-checks.ts";
 import { type BoardSpec, boardSchema } from "./schema.ts";
 
 export interface BoardFile {
-readonly spec: BoardSpec;
-/** Where the files that it names are. */
-readonly folder: string;
+  readonly spec: BoardSpec;
+  /** Where the files that it names are. */
+  readonly folder: string;
 }
 
 const DEVICE_TREE_NAMES = "/sys/firmware/devicetree/base/compatible";
@@ -29,7 +29,11 @@ function shippedBoards(): string[] {
 export function detectBoard(namesFile: string = DEVICE_TREE_NAMES): string {
   if (!existsSync(namesFile)) return "sim";
   const names = readFileSync(namesFile, "latin1").split("\0").filter(Boolean);
-  return shippedBoards().find((board) => readBoard(board).spec.compatible.some((name) => names.includes(name))) ?? "sim";
+  return (
+    shippedBoards().find((board) =>
+      readBoard(board).spec.compatible.some((name) => names.includes(name)),
+    ) ?? "sim"
+  );
 }
 
 function pathOf(board: string): string {
@@ -51,10 +55,14 @@ export function readBoard(board: string): BoardFile {
 }
 
 /** The one that is named, or else this machine. The machine's reserved lines hold for any board's file. */
-export function chooseBoard(named: string | undefined, detected: string = detectBoard()): BoardFile {
+export function chooseBoard(
+  named: string | undefined,
+  detected: string = detectBoard(),
+): BoardFile {
   const file = readBoard(named ?? detected);
   if (named === undefined || detected === "sim") return file;
   const reserved_lines = { ...file.spec.reserved_lines };
-  for (const [chip, offsets] of Object.entries(readBoard(detected).spec.reserved_lines)) reserved_lines[chip] = [...offsets, ...(reserved_lines[chip] ?? [])];
+  for (const [chip, offsets] of Object.entries(readBoard(detected).spec.reserved_lines))
+    reserved_lines[chip] = [...offsets, ...(reserved_lines[chip] ?? [])];
   return { ...file, spec: { ...file.spec, reserved_lines } };
 }

@@ -53,35 +53,69 @@ function recordOf({ name, group }: Device, port: Port): ObjectRecord {
   return namedObject(name, TYPES[group] as ObjectType<string, Port>, port);
 }
 
-function buildDevices({ kernel, router, log }: BoardHost, { spec: board, folder }: BoardFile): Device[] {
-  const [linux, bridge, mocks] = [linuxBuilders(board.reserved_lines), bridgeBuilders(router), mockBuilders(kernel, folder)];
+function buildDevices(
+  { kernel, router, log }: BoardHost,
+  { spec: board, folder }: BoardFile,
+): Device[] {
+  const [linux, bridge, mocks] = [
+    linuxBuilders(board.reserved_lines),
+    bridgeBuilders(router),
+    mockBuilders(kernel, folder),
+  ];
   return GROUPS.flatMap((group) =>
     Object.entries<DeviceSpec>(board[group]).map(([name, spec]): Device => {
       // The schema ties a group to its kind of spec, which the compiler cannot follow through a loop.
       const own = spec as never;
       if (spec.backend === "linux") return { name, group, spec, port: linux[group](own) };
-      if (spec.backend === "bridge" && board.mcu?.backend !== "mock") return { name, group, spec, port: bridge[group](own) };
+      if (spec.backend === "bridge" && board.mcu?.backend !== "mock")
+        return { name, group, spec, port: bridge[group](own) };
       const wiring = wiringOf(kernel, name, spec.faults);
       if (spec.log) wiring.onLog = (line) => log("info", `${name}: ${line}`);
       const port = mocks[group](own, wiring);
-      return { name, group, spec, port: spec.backend === "mock" ? port : bridge[group](own), mock: { port, wiring } };
+      return {
+        name,
+        group,
+        spec,
+        port: spec.backend === "mock" ? port : bridge[group](own),
+        mock: { port, wiring },
+      };
     }),
   );
 }
 
-function simulatedMcu({ kernel, log }: BoardHost, spec: Extract<McuSpec, { backend: "mock" }>, devices: readonly Device[]): Mcu {
+function simulatedMcu(
+  { kernel, log }: BoardHost,
+  spec: Extract<McuSpec, { backend: "mock" }>,
+  devices: readonly Device[],
+): Mcu {
   const [line, mcuEnd] = mockSerialPair(kernel, spec.baud_rate);
   const mcu = new SimulatedMcu(mcuEnd, (trouble) => log("error", trouble));
   const bridge = namedObject(BRIDGE, SERVICE, mcu);
   const lent = devices.filter((device) => device.spec.backend === "bridge");
-  const ports = lent.map(({ group, spec, mock }) => ["number" in spec ? `led${spec.number}` : group, mock?.port]);
+  const ports = lent.map(({ group, spec, mock }) => [
+    "number" in spec ? `led${spec.number}` : group,
+    mock?.port,
+  ]);
   if (lent.length > 0) startCompanion(kernel, bridge, Object.fromEntries(ports) as McuDevices, log);
   const used = devices.filter(({ name }) => spec.uses.includes(name));
-  return { line, sketchUses: [bridge, ...used.map((device) => recordOf(device, device.mock?.port ?? device.port))], ready: () => mcu.boot() };
+  return {
+    line,
+    sketchUses: [
+      bridge,
+      ...used.map((device) => recordOf(device, device.mock?.port ?? device.port)),
+    ],
+    ready: () => mcu.boot(),
+  };
 }
 
-function linuxMcu({ device, baud_rate, stock_router, message_limit }: Extract<McuSpec, { backend: "linux" }>): Mcu {
-  const stockRouter = stock_router === "" ? undefined : { path: stock_router, mostCallBytes: message_limit };
+function linuxMcu({
+  device,
+  baud_rate,
+  stock_router,
+  message_limit,
+}: Extract<McuSpec, { backend: "linux" }>): Mcu {
+  const stockRouter =
+    stock_router === "" ? undefined : { path: stock_router, mostCallBytes: message_limit };
   return { line: new LinuxSerialPort(device, baud_rate), stockRouter };
 }
 
@@ -91,5 +125,10 @@ export function assembleBoard(host: BoardHost, file: BoardFile): Board {
   const devices = buildDevices(host, file);
   for (const device of devices) host.kernel.publish(recordOf(device, device.port));
   if (!mcu) return { name, appLabName, devices, mcu: undefined };
-  return { name, appLabName, devices, mcu: mcu.backend === "mock" ? simulatedMcu(host, mcu, devices) : linuxMcu(mcu) };
+  return {
+    name,
+    appLabName,
+    devices,
+    mcu: mcu.backend === "mock" ? simulatedMcu(host, mcu, devices) : linuxMcu(mcu),
+  };
 }

@@ -1,6 +1,22 @@
 /** For each group of a board's file: its kind of device, and how a back end makes one. */
-import { ANALOG_INPUTS, GPIO_BANK, I2C_BUS, LED, LED_MATRIX, SERIAL_PORT, SPI_BUS } from "../drivers/devices.ts";
-import type { AnalogPort, GpioPort, I2cPort, LedPort, MatrixPort, SerialPort, SpiPort } from "../drivers/ports.ts";
+import {
+  ANALOG_INPUTS,
+  GPIO_BANK,
+  I2C_BUS,
+  LED,
+  LED_MATRIX,
+  SERIAL_PORT,
+  SPI_BUS,
+} from "../drivers/devices.ts";
+import type {
+  AnalogPort,
+  GpioPort,
+  I2cPort,
+  LedPort,
+  MatrixPort,
+  SerialPort,
+  SpiPort,
+} from "../drivers/ports.ts";
 import type { ObjectType } from "../kernel/syscall/objects.ts";
 import type { DeviceSpec, Group } from "./schema.ts";
 

@@ -16,6 +16,7 @@ export function linuxBuilders(reserved: BoardSpec["reserved_lines"]): Builders<"
     spi: ({ device, max_frequency }) => new LinuxSpi(device, max_frequency),
     serial: ({ device }) => new LinuxSerialPort(device, 115_200),
     gpio: ({ chip, lines }) => new LinuxGpio(chip, lines, reserved),
-    analog: ({ name, inputs, millivolts_per_count }) => new LinuxAnalog(name, inputs, millivolts_per_count ?? undefined),
+    analog: ({ name, inputs, millivolts_per_count }) =>
+      new LinuxAnalog(name, inputs, millivolts_per_count ?? undefined),
   };
 }

@@ -17,19 +17,29 @@ import { Alarm } from "../kernel/alarms.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { readSeries } from "../services/files/csv-series.ts";
 import type { Builders } from "./builders.ts";
-import type { FaultSpec, I2cTargetSpec, SerialTargetSpec, SignalSpec, SpiTargetSpec } from "./simulation-schema.ts";
+import type {
+  FaultSpec,
+  I2cTargetSpec,
+  SerialTargetSpec,
+  SignalSpec,
+  SpiTargetSpec,
+} from "./simulation-schema.ts";
 
 export function wiringOf(kernel: Kernel, name: string, faults: readonly FaultSpec[]): Wiring {
   const wiring = new Wiring(name);
   for (const { kind, at, for: length } of faults) {
     kernel.arm(new Alarm(() => wiring.inject(kind)), Math.ceil(at * 1000));
-    if (length !== Infinity) kernel.arm(new Alarm(() => wiring.clear(kind)), Math.ceil((at + length) * 1000));
+    if (length !== Infinity)
+      kernel.arm(new Alarm(() => wiring.clear(kind)), Math.ceil((at + length) * 1000));
   }
   return wiring;
 }
 
 /** Files are found from `folder`. A builder throws an `InputError` if one cannot be read. */
-export function mockBuilders(kernel: Kernel, folder: string): Builders<"mock" | "bridge", [Wiring]> {
+export function mockBuilders(
+  kernel: Kernel,
+  folder: string,
+): Builders<"mock" | "bridge", [Wiring]> {
   const { clock } = kernel;
   const signal = (spec: SignalSpec): Signal => {
     if (typeof spec === "number") return constant(spec);
@@ -41,20 +51,44 @@ export function mockBuilders(kernel: Kernel, folder: string): Builders<"mock" | 
     if (spec.model === "registers") return new MockRegisters();
     const temperature = signal(spec.temperature);
     if (spec.model === "hs300x") return new MockHs300x(clock, temperature, signal(spec.humidity));
-    return new MockLsm6dsox(clock, { temperature, acceleration: spec.acceleration.map(signal), rotation: spec.rotation.map(signal) });
+    return new MockLsm6dsox(clock, {
+      temperature,
+      acceleration: spec.acceleration.map(signal),
+      rotation: spec.rotation.map(signal),
+    });
   };
   const spiTarget = (spec: SpiTargetSpec): SpiTarget =>
-    spec.model === "loopback" ? SPI_LOOPBACK : new MockMcp3008(clock, spec.reference, spec.inputs.map(signal));
+    spec.model === "loopback"
+      ? SPI_LOOPBACK
+      : new MockMcp3008(clock, spec.reference, spec.inputs.map(signal));
   const serialTarget = (spec: SerialTargetSpec): UartTarget =>
-    spec.model === "loopback" ? UART_ECHO : mockGps(kernel, { latitude: signal(spec.latitude), longitude: signal(spec.longitude), altitude: signal(spec.altitude) });
+    spec.model === "loopback"
+      ? UART_ECHO
+      : mockGps(kernel, {
+          latitude: signal(spec.latitude),
+          longitude: signal(spec.longitude),
+          altitude: signal(spec.altitude),
+        });
 
   return {
     leds: (_, wiring) => mockLed(wiring),
     matrices: (_, wiring) => mockMatrix(wiring),
-    i2c: ({ frequency, targets }, wiring) => new MockI2c(wiring, frequency, new Map(targets.map((target) => [target.address, i2cTarget(target)]))),
-    spi: ({ max_frequency, target }, wiring) => new MockSpi(wiring, max_frequency, target ? spiTarget(target) : NO_SPI_TARGET),
-    serial: ({ target }, wiring) => new MockUart(kernel, wiring, target ? serialTarget(target) : NO_UART_TARGET),
+    i2c: ({ frequency, targets }, wiring) =>
+      new MockI2c(
+        wiring,
+        frequency,
+        new Map(targets.map((target) => [target.address, i2cTarget(target)])),
+      ),
+    spi: ({ max_frequency, target }, wiring) =>
+      new MockSpi(wiring, max_frequency, target ? spiTarget(target) : NO_SPI_TARGET),
+    serial: ({ target }, wiring) =>
+      new MockUart(kernel, wiring, target ? serialTarget(target) : NO_UART_TARGET),
     gpio: (layout, wiring) => new MockGpio(kernel, wiring, layout),
-    analog: ({ inputs, signals, offset }, wiring) => new MockAnalog(wiring, new Map(inputs.map((input) => [input, signal(signals[input] ?? 0)])), offset),
+    analog: ({ inputs, signals, offset }, wiring) =>
+      new MockAnalog(
+        wiring,
+        new Map(inputs.map((input) => [input, signal(signals[input] ?? 0)])),
+        offset,
+      ),
   };
 }

@@ -1,6 +1,17 @@
 /** board.yaml: a board's devices, by the names that apps use. */
 import * as v from "valibot";
-import { byKey, closedMap, decimal, described, duration, integer, list, mapOf, text, withDefault } from "../services/files/fields.ts";
+import {
+  byKey,
+  closedMap,
+  decimal,
+  described,
+  duration,
+  integer,
+  list,
+  mapOf,
+  text,
+  withDefault,
+} from "../services/files/fields.ts";
 import { i2cTarget, SIMULATED, serialTarget, signal, spiTarget } from "./simulation-schema.ts";
 
 const device = described(text, "Its path in /dev.");
@@ -10,27 +21,49 @@ const names = list(text);
 function backends<const Simulated extends v.ObjectEntries, const Linux extends v.ObjectEntries>(
   simulated: Simulated,
   linux: Linux,
-): ReturnType<typeof byKey<"backend", { mock: Simulated & typeof SIMULATED; bridge: Simulated & typeof SIMULATED; linux: Linux }>> {
+): ReturnType<
+  typeof byKey<
+    "backend",
+    { mock: Simulated & typeof SIMULATED; bridge: Simulated & typeof SIMULATED; linux: Linux }
+  >
+> {
   const entries = { ...simulated, ...SIMULATED };
   return byKey("backend", { mock: entries, bridge: entries, linux });
 }
 
 const baudRate = withDefault(integer(300, 4_000_000), 115_200, "Of the line to the router.");
 const mcu = byKey("backend", {
-  mock: { baud_rate: baudRate, uses: withDefault(names, [], "The devices that a sketch may touch.") },
+  mock: {
+    baud_rate: baudRate,
+    uses: withDefault(names, [], "The devices that a sketch may touch."),
+  },
   linux: {
     baud_rate: baudRate,
     device,
-    stock_router: withDefault(text, "", "The socket of the arduino-router that has the device, if one does."),
-    message_limit: withDefault(integer(128, 2 ** 20), 256, "The largest call that may go through that router, in bytes."),
+    stock_router: withDefault(
+      text,
+      "",
+      "The socket of the arduino-router that has the device, if one does.",
+    ),
+    message_limit: withDefault(
+      integer(128, 2 ** 20),
+      256,
+      "The largest call that may go through that router, in bytes.",
+    ),
   },
 });
 
 const frequency = withDefault(integer(1000, 3_400_000), 100_000, "The clock, in Hz.");
-const i2c = backends({ frequency, targets: withDefault(list(i2cTarget), [], "The simulated devices on the bus.") }, { frequency, device });
+const i2c = backends(
+  { frequency, targets: withDefault(list(i2cTarget), [], "The simulated devices on the bus.") },
+  { frequency, device },
+);
 
 const fastest = withDefault(integer(125_000, 32_000_000), 16_000_000, "In Hz.");
-const spi = backends({ max_frequency: fastest, target: v.nullish(spiTarget) }, { max_frequency: fastest, device });
+const spi = backends(
+  { max_frequency: fastest, target: v.nullish(spiTarget) },
+  { max_frequency: fastest, device },
+);
 
 const serial = backends({ target: v.nullish(serialTarget) }, { device });
 
@@ -39,9 +72,16 @@ const gpio = backends(
     lines: described(names, "On the MCU, in the order of Arduino's pin numbers."),
     pwm: withDefault(names, [], "The lines that have PWM."),
     wires: withDefault(list(names), [], "Lists of lines that are joined."),
-    toggles: withDefault(mapOf(duration("100us")), {}, "Lines that change by themselves, and after how long."),
+    toggles: withDefault(
+      mapOf(duration("100us")),
+      {},
+      "Lines that change by themselves, and after how long.",
+    ),
   },
-  { chip: described(text, "Its path in /dev, or its label."), lines: described(mapOf(integer(0, 65_535)), "Each name's offset on the chip.") },
+  {
+    chip: described(text, "Its path in /dev, or its label."),
+    lines: described(mapOf(integer(0, 65_535)), "Each name's offset on the chip."),
+  },
 );
 
 const analog = backends(
@@ -60,18 +100,34 @@ const analog = backends(
 const colours = v.pipe(names, v.length(3, "must be a list of three: red, green and blue"));
 const led = backends(
   { number: withDefault(integer(3, 4), 3, "Which of the MCU's LEDs it is.") },
-  { sets: described(list(colours), "Folders with a brightness file. The first set that exists is used.") },
+  {
+    sets: described(
+      list(colours),
+      "Folders with a brightness file. The first set that exists is used.",
+    ),
+  },
 );
 
 const matrix = byKey("backend", { mock: SIMULATED, bridge: SIMULATED });
 
 export const boardSchema = closedMap({
-  version: v.pipe(integer(1, 1000), v.value(1, "must be 1, which is the format that this brezza reads")),
+  version: v.pipe(
+    integer(1, 1000),
+    v.value(1, "must be 1, which is the format that this brezza reads"),
+  ),
   name: text,
   description: withDefault(text, "", "One line for people."),
   app_lab_name: withDefault(text, "unoq", "What apps find in BOARD_NAME."),
-  compatible: withDefault(names, [], "The device tree's names for the board, by which it is detected."),
-  reserved_lines: withDefault(mapOf(list(integer(0, 65_535))), {}, "By GPIO chip: offsets that no app may have."),
+  compatible: withDefault(
+    names,
+    [],
+    "The device tree's names for the board, by which it is detected.",
+  ),
+  reserved_lines: withDefault(
+    mapOf(list(integer(0, 65_535))),
+    {},
+    "By GPIO chip: offsets that no app may have.",
+  ),
   mcu: v.nullish(mcu),
   leds: withDefault(mapOf(led), {}, "RGB LEDs, by name."),
   matrices: withDefault(mapOf(matrix), {}, "LED matrices, by name."),
@@ -87,4 +143,7 @@ export const GROUPS = ["leds", "matrices", "i2c", "spi", "serial", "gpio", "anal
 export type Group = (typeof GROUPS)[number];
 export type BoardSpec = v.InferOutput<typeof boardSchema>;
 export type McuSpec = NonNullable<BoardSpec["mcu"]>;
-export type DeviceSpec<Of extends Group = Group, Backend = string> = Extract<BoardSpec[Of][string], { backend: Backend }>;
+export type DeviceSpec<Of extends Group = Group, Backend = string> = Extract<
+  BoardSpec[Of][string],
+  { backend: Backend }
+>;

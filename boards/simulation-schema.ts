@@ -3,7 +3,22 @@ import * as v from "valibot";
 import { FAULTS } from "../drivers/mock/wiring.ts";
 import { HS300X_ADDRESS } from "../drivers/sensors/hs300x.ts";
 import { LSM6DSOX_ADDRESS } from "../drivers/sensors/lsm6dsox.ts";
-import { byKey, byValue, choice, closedMap, decimal, described, duration, type Field, flag, integer, list, orOff, text, withDefault } from "../services/files/fields.ts";
+import {
+  byKey,
+  byValue,
+  choice,
+  closedMap,
+  decimal,
+  described,
+  duration,
+  type Field,
+  flag,
+  integer,
+  list,
+  orOff,
+  text,
+  withDefault,
+} from "../services/files/fields.ts";
 
 const wave = closedMap({
   shape: withDefault(choice("sine", "square", "triangle", "saw"), "sine", "Of the wave."),
@@ -21,7 +36,8 @@ const recording = closedMap({
 export type SignalSpec = number | v.InferOutput<typeof wave> | v.InferOutput<typeof recording>;
 
 export const signal: Field<SignalSpec> = byValue<SignalSpec>(
-  (input) => (typeof input !== "object" ? decimal : input !== null && "csv" in input ? recording : wave),
+  (input) =>
+    typeof input !== "object" ? decimal : input !== null && "csv" in input ? recording : wave,
   [decimal, wave, recording],
 );
 

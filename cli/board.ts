@@ -11,16 +11,29 @@ function print({ format }: BoardSettings, value: object, text: string): void {
 
 export function info(settings: BoardSettings): void {
   const board = boardInfo(settings);
-  const rows = board.devices.map(({ name, kind, backend, detail }) => [name, kind, backend, detail].map(oneLine));
-  print(settings, board, `${oneLine(`${board.name}: ${board.description}`)}\n\n${table([["DEVICE", "KIND", "BACK END", ""], ...rows])}`);
+  const rows = board.devices.map(({ name, kind, backend, detail }) =>
+    [name, kind, backend, detail].map(oneLine),
+  );
+  print(
+    settings,
+    board,
+    `${oneLine(`${board.name}: ${board.description}`)}\n\n${table([["DEVICE", "KIND", "BACK END", ""], ...rows])}`,
+  );
 }
 
 export async function scan(bus: string | undefined, settings: BoardSettings): Promise<void> {
   try {
     const result = await scanI2c(settings, bus);
     const hex = (address: number): string => `0x${address.toString(16).padStart(2, "0")}`;
-    const lines = [...result.found.map(hex), ...result.busy.map((address) => `${hex(address)} (a kernel driver has it)`)].sort();
-    print(settings, result, `${lines.join("\n") || `Nothing answers on ${oneLine(result.bus)}.`}\n`);
+    const lines = [
+      ...result.found.map(hex),
+      ...result.busy.map((address) => `${hex(address)} (a kernel driver has it)`),
+    ].sort();
+    print(
+      settings,
+      result,
+      `${lines.join("\n") || `Nothing answers on ${oneLine(result.bus)}.`}\n`,
+    );
   } catch (error) {
     if (!(error instanceof DriverError)) throw error;
     process.stderr.write(`brezza: ${oneLine(error.detail)}\n`);
@@ -30,8 +43,15 @@ export async function scan(bus: string | undefined, settings: BoardSettings): Pr
 
 /** Only some apps need these, so a missing one is no failure. */
 function optionalTool(command: string, purpose: string): Finding {
-  const { stdout, status } = spawnSync(command, ["--version"], { encoding: "utf8", timeout: 10_000 });
-  return { subject: command, ok: true, detail: status === 0 ? stdout.trim() : `not installed; it is needed only ${purpose}` };
+  const { stdout, status } = spawnSync(command, ["--version"], {
+    encoding: "utf8",
+    timeout: 10_000,
+  });
+  return {
+    subject: command,
+    ok: true,
+    detail: status === 0 ? stdout.trim() : `not installed; it is needed only ${purpose}`,
+  };
 }
 
 export async function doctor(settings: BoardSettings): Promise<void> {
@@ -41,6 +61,16 @@ export async function doctor(settings: BoardSettings): Promise<void> {
     optionalTool("python3", "for Python apps"),
     optionalTool("bwrap", "to show Python apps their folder at /app"),
   ];
-  print(settings, { checks }, table(checks.map(({ subject, ok, detail }) => [ok ? "ok" : "FAILED", oneLine(subject), oneLine(detail)])));
+  print(
+    settings,
+    { checks },
+    table(
+      checks.map(({ subject, ok, detail }) => [
+        ok ? "ok" : "FAILED",
+        oneLine(subject),
+        oneLine(detail),
+      ]),
+    ),
+  );
   if (checks.some(({ ok }) => !ok)) process.exitCode = ExitStatus.failed;
 }

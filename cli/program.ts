@@ -91,7 +91,7 @@ export function createProgram(): Command {
   addRun(program);
   addApp(program);
   addBoard(program);
-addRouter(program);
+  addRouter(program);
   addRpc(program);
   addMonitor(program);
   withExamples(program, "brezza app new demo && brezza run demo --for 2s");

@@ -5,7 +5,15 @@ import * as Scope from "effect/Scope";
 import { joinBytes, NO_BYTES } from "../../drivers/arguments.ts";
 import { refuse } from "../../drivers/errors.ts";
 import { toRgb } from "../../drivers/led.ts";
-import type { GpioLine, I2cMessage, LedPort, Opening, Operation, SerialWriter, SpiSettings } from "../../drivers/ports.ts";
+import type {
+  GpioLine,
+  I2cMessage,
+  LedPort,
+  Opening,
+  Operation,
+  SerialWriter,
+  SpiSettings,
+} from "../../drivers/ports.ts";
 import { Completion } from "../../kernel/completion.ts";
 import { Domain, type LogLevel } from "../../kernel/domain.ts";
 import { runHandler } from "../../kernel/interrupt.ts";
@@ -15,17 +23,33 @@ import { Thread } from "../../kernel/thread.ts";
 import { bridge, clientOf } from "../../services/bridge/bridge.ts";
 import { messageOf } from "../../services/files/input-error.ts";
 import type { Ports } from "../builders.ts";
-import { ANALOG_FULL_SCALE, BAUD_RATES, COMPANION_VERSION, Companion, CompanionNews, EDGES, PARITIES, PIN_MODES, piecesOf, SLOWEST_SPI_HZ, STATUSES } from "../uno-q/companion.ts";
+import {
+  ANALOG_FULL_SCALE,
+  BAUD_RATES,
+  COMPANION_VERSION,
+  Companion,
+  CompanionNews,
+  EDGES,
+  PARITIES,
+  PIN_MODES,
+  piecesOf,
+  SLOWEST_SPI_HZ,
+  STATUSES,
+} from "../uno-q/companion.ts";
 import { SKETCH_PRIORITY } from "./sketch.ts";
 
 export type McuDevices = Partial<Omit<Ports, "leds"> & Record<`led${number}`, LedPort>>;
 
 const UNSUPPORTED: Operation<never> = refuse("NOT_SUPPORTED", "the MCU cannot do this");
 
-function withStatus(operation: Operation<Uint8Array | unknown> = UNSUPPORTED): Effect.Effect<Uint8Array> {
+function withStatus(
+  operation: Operation<Uint8Array | unknown> = UNSUPPORTED,
+): Effect.Effect<Uint8Array> {
   return Effect.match(operation, {
-    onSuccess: (bytes) => joinBytes(Uint8Array.of(0), bytes instanceof Uint8Array ? bytes : NO_BYTES),
-    onFailure: ({ code }) => Uint8Array.of(STATUSES.indexOf(STATUSES.find((status) => status === code) ?? "INTERNAL")),
+    onSuccess: (bytes) =>
+      joinBytes(Uint8Array.of(0), bytes instanceof Uint8Array ? bytes : NO_BYTES),
+    onFailure: ({ code }) =>
+      Uint8Array.of(STATUSES.indexOf(STATUSES.find((status) => status === code) ?? "INTERNAL")),
   });
 }
 
@@ -37,7 +61,11 @@ function messagesIn(address: number, program: Uint8Array): I2cMessage[] {
   const messages: I2cMessage[] = [];
   for (let at = 0; at + 1 < program.length; ) {
     const [isRead, length = 0] = program.subarray(at, at + 2);
-    messages.push(isRead ? { address, read: length } : { address, write: program.subarray(at + 2, at + 2 + length) });
+    messages.push(
+      isRead
+        ? { address, read: length }
+        : { address, write: program.subarray(at + 2, at + 2 + length) },
+    );
     at += isRead ? 2 : 2 + length;
   }
   return messages;
@@ -52,9 +80,12 @@ class Slot<Value> {
     const old = this.#scope;
     this.#scope = Scope.makeUnsafe();
     this.value = undefined;
-    return Effect.map(Effect.andThen(Scope.close(old, Exit.void), Scope.provide(open, this.#scope)), (value) => {
-      this.value = value;
-    });
+    return Effect.map(
+      Effect.andThen(Scope.close(old, Exit.void), Scope.provide(open, this.#scope)),
+      (value) => {
+        this.value = value;
+      },
+    );
   }
 }
 
@@ -62,12 +93,21 @@ type Send = (notification: Effect.Effect<void, unknown>) => void;
 
 function servePins({ gpio }: McuDevices, send: Send): Effect.Effect<unknown, unknown> {
   const pins = gpio?.lines.map((name) => ({ name, slot: new Slot<GpioLine>() })) ?? [];
-  const setUp = (pin: number, modeNumber: number, level: boolean, edgesNumber: number): Operation => {
+  const setUp = (
+    pin: number,
+    modeNumber: number,
+    level: boolean,
+    edgesNumber: number,
+  ): Operation => {
     const [line, mode, edges] = [pins[pin], PIN_MODES[modeNumber], EDGES[edgesNumber]];
     if (!gpio || !line || !mode || !edges) return UNSUPPORTED;
     const pull = mode === "pull-up" ? "up" : mode === "pull-down" ? "down" : "none";
     const settings = { direction: mode === "output" ? mode : "input", pull, level, edges } as const;
-    return line.slot.replace(gpio.open(line.name, settings, (edge) => send(bridge.notify(CompanionNews.edge, pin, edge.level, edge.missed))));
+    return line.slot.replace(
+      gpio.open(line.name, settings, (edge) =>
+        send(bridge.notify(CompanionNews.edge, pin, edge.level, edge.missed)),
+      ),
+    );
   };
   return Effect.all([
     bridge.provide(Companion.pinMode, (...params) => status(setUp(...params))),
@@ -86,8 +126,20 @@ function serveUart({ serial }: McuDevices, send: Send): Effect.Effect<unknown, u
   const open = (baudRate: number, parityNumber: number, stopBits: number): Operation => {
     const parity = PARITIES[parityNumber];
     if (baudRate === 0) return uart.replace(Effect.undefined);
-    if (!serial || !parity || (stopBits !== 1 && stopBits !== 2) || baudRate < BAUD_RATES.least || baudRate > BAUD_RATES.most) return UNSUPPORTED;
-    return uart.replace(serial.open({ receive, lineError: lose, lost: lose }, { baudRate, parity, stopBits, flowControl: false }));
+    if (
+      !serial ||
+      !parity ||
+      (stopBits !== 1 && stopBits !== 2) ||
+      baudRate < BAUD_RATES.least ||
+      baudRate > BAUD_RATES.most
+    )
+      return UNSUPPORTED;
+    return uart.replace(
+      serial.open(
+        { receive, lineError: lose, lost: lose },
+        { baudRate, parity, stopBits, flowControl: false },
+      ),
+    );
   };
   const write = (bytes: Uint8Array): Operation => {
     const taken = new Completion("for the UART");
@@ -105,27 +157,56 @@ function serveRest(devices: McuDevices): Effect.Effect<unknown, unknown> {
   const { counts, microvolts } = ANALOG_FULL_SCALE;
   const convert = (inputs: Uint8Array): Effect.Effect<Uint8Array> => {
     const names = Array.from(inputs).flatMap((input) => analog?.inputs[input] ?? []);
-    return Effect.matchEffect(analog && names.length === inputs.length ? analog.read(names) : UNSUPPORTED, {
-      onSuccess: (voltages) => Effect.succeed(new Uint8Array(Uint16Array.from(voltages, (voltage) => Math.round(Math.min(1, Math.max(0, voltage / microvolts)) * counts)).buffer)),
-      onFailure: (error) => withStatus(Effect.fail(error)),
-    });
+    return Effect.matchEffect(
+      analog && names.length === inputs.length ? analog.read(names) : UNSUPPORTED,
+      {
+        onSuccess: (voltages) =>
+          Effect.succeed(
+            new Uint8Array(
+              Uint16Array.from(voltages, (voltage) =>
+                Math.round(Math.min(1, Math.max(0, voltage / microvolts)) * counts),
+              ).buffer,
+            ),
+          ),
+        onFailure: (error) => withStatus(Effect.fail(error)),
+      },
+    );
   };
   return Effect.all([
     bridge.provide(Companion.analog, convert),
-    bridge.provide(Companion.i2c, (address, program) => withStatus(i2c?.transfer(messagesIn(address, program)))),
+    bridge.provide(Companion.i2c, (address, program) =>
+      withStatus(i2c?.transfer(messagesIn(address, program))),
+    ),
     bridge.provide(Companion.i2cRecover, () => status(i2c?.recover())),
     bridge.provide(Companion.spi, (bytes, frequency, mode, keepSelected) =>
-      withStatus(frequency < SLOWEST_SPI_HZ ? undefined : spi?.transfer(bytes, { frequency, mode: mode as SpiSettings["mode"], keepSelected })),
+      withStatus(
+        frequency < SLOWEST_SPI_HZ
+          ? undefined
+          : spi?.transfer(bytes, { frequency, mode: mode as SpiSettings["mode"], keepSelected }),
+      ),
     ),
-    bridge.provide(Companion.led, (number, channels) => status(devices[`led${number}`]?.write(toRgb(channels)))),
+    bridge.provide(Companion.led, (number, channels) =>
+      status(devices[`led${number}`]?.write(toRgb(channels))),
+    ),
     bridge.provide(Companion.matrix, (frame) => status(matrices?.draw(frame))),
   ]);
 }
 
 /** `mcuBridge` is the MCU's end of the Bridge. */
-export function startCompanion(kernel: Kernel, mcuBridge: ObjectRecord, devices: McuDevices, log: (level: LogLevel, message: string) => void): void {
+export function startCompanion(
+  kernel: Kernel,
+  mcuBridge: ObjectRecord,
+  devices: McuDevices,
+  log: (level: LogLevel, message: string) => void,
+): void {
   const name = "companion";
-  const domain = new Domain(kernel, { name, priority: SKETCH_PRIORITY, uses: [mcuBridge], log, onFault: (error) => log("error", `${name}: ${messageOf(error)}`) });
+  const domain = new Domain(kernel, {
+    name,
+    priority: SKETCH_PRIORITY,
+    uses: [mcuBridge],
+    log,
+    onFault: (error) => log("error", `${name}: ${messageOf(error)}`),
+  });
   clientOf(domain).actAsMcu();
   const send: Send = (notification) => runHandler(domain.interrupts, notification);
   const setup = Effect.all([
@@ -135,5 +216,11 @@ export function startCompanion(kernel: Kernel, mcuBridge: ObjectRecord, devices:
     bridge.provide(Companion.version, () => COMPANION_VERSION),
     bridge.notify(CompanionNews.booted),
   ]);
-  new Thread(domain, setup, { name, priority: SKETCH_PRIORITY, privilege: "domain", pool: domain.pool, isHelper: true }).start();
+  new Thread(domain, setup, {
+    name,
+    priority: SKETCH_PRIORITY,
+    privilege: "domain",
+    pool: domain.pool,
+    isHelper: true,
+  }).start();
 }

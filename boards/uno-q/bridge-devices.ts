@@ -3,7 +3,15 @@ import * as Effect from "effect/Effect";
 import { joinBytes } from "../../drivers/arguments.ts";
 import { refuse } from "../../drivers/errors.ts";
 import { fromRgb } from "../../drivers/led.ts";
-import type { AnalogPort, I2cMessage, I2cPort, LedPort, Operation, Rgb, SpiPort } from "../../drivers/ports.ts";
+import type {
+  AnalogPort,
+  I2cMessage,
+  I2cPort,
+  LedPort,
+  Operation,
+  Rgb,
+  SpiPort,
+} from "../../drivers/ports.ts";
 import type { Router } from "../../services/router/router.ts";
 import type { Builders } from "../builders.ts";
 import { BridgeGpio } from "./bridge-gpio.ts";
@@ -20,13 +28,32 @@ function payloadOf(answer: Operation<Uint8Array>, what: string): Operation<Uint8
 function i2c(client: CompanionClient, frequency: number): I2cPort {
   const transfer = (messages: readonly I2cMessage[]): Operation<Uint8Array> => {
     const { address } = messages[0] as I2cMessage;
-    const program = messages.flatMap((message) => ("read" in message ? [1, message.read] : [0, message.write.length, ...message.write]));
-    const readBytes = messages.reduce((sum, message) => sum + ("read" in message ? message.read : 0), 0);
-    if (Math.max(program.length, readBytes) > MOST_PAYLOAD_BYTES || messages.some((message) => message.address !== address))
-      return refuse("NOT_SUPPORTED", `through the MCU, a transaction has one address, and up to ${MOST_PAYLOAD_BYTES - 2} bytes each way`);
-    return payloadOf(client.call(Companion.i2c, address, Uint8Array.from(program)), `0x${address.toString(16).padStart(2, "0")} on the MCU's I2C`);
+    const program = messages.flatMap((message) =>
+      "read" in message ? [1, message.read] : [0, message.write.length, ...message.write],
+    );
+    const readBytes = messages.reduce(
+      (sum, message) => sum + ("read" in message ? message.read : 0),
+      0,
+    );
+    if (
+      Math.max(program.length, readBytes) > MOST_PAYLOAD_BYTES ||
+      messages.some((message) => message.address !== address)
+    )
+      return refuse(
+        "NOT_SUPPORTED",
+        `through the MCU, a transaction has one address, and up to ${MOST_PAYLOAD_BYTES - 2} bytes each way`,
+      );
+    return payloadOf(
+      client.call(Companion.i2c, address, Uint8Array.from(program)),
+      `0x${address.toString(16).padStart(2, "0")} on the MCU's I2C`,
+    );
   };
-  return { frequency, transfer, check: () => client.check(), recover: () => client.command("recovering the MCU's I2C", Companion.i2cRecover) };
+  return {
+    frequency,
+    transfer,
+    check: () => client.check(),
+    recover: () => client.command("recovering the MCU's I2C", Companion.i2cRecover),
+  };
 }
 
 function spi(client: CompanionClient, mostFrequency: number): SpiPort {
@@ -36,7 +63,16 @@ function spi(client: CompanionClient, mostFrequency: number): SpiPort {
     transfer: (bytes, { frequency, mode, keepSelected }) => {
       const pieces = bytes.length === 0 ? [bytes] : piecesOf(bytes);
       const move = (piece: Uint8Array, index: number): Operation<Uint8Array> =>
-        payloadOf(client.call(Companion.spi, piece, frequency, mode, keepSelected || index < pieces.length - 1), `SPI at ${frequency} Hz`);
+        payloadOf(
+          client.call(
+            Companion.spi,
+            piece,
+            frequency,
+            mode,
+            keepSelected || index < pieces.length - 1,
+          ),
+          `SPI at ${frequency} Hz`,
+        );
       return Effect.map(Effect.forEach(pieces, move), (received) => joinBytes(...received));
     },
   };
@@ -46,14 +82,32 @@ function analog(client: CompanionClient, names: readonly string[]): AnalogPort {
   const { counts, microvolts } = ANALOG_FULL_SCALE;
   const convert = (inputs: Uint8Array): Operation<number[]> =>
     Effect.flatMap(client.call(Companion.analog, inputs), (answer) => {
-      if (answer.length !== 2 * inputs.length) return Effect.as(checkStatus(answer[0] || undefined, "reading the MCU's analog inputs"), []);
+      if (answer.length !== 2 * inputs.length)
+        return Effect.as(
+          checkStatus(answer[0] || undefined, "reading the MCU's analog inputs"),
+          [],
+        );
       const samples = Buffer.from(answer);
-      return Effect.succeed(Array.from(inputs, (_, index) => Math.round((samples.readUInt16LE(2 * index) * microvolts) / counts)));
+      return Effect.succeed(
+        Array.from(inputs, (_, index) =>
+          Math.round((samples.readUInt16LE(2 * index) * microvolts) / counts),
+        ),
+      );
     });
   return {
     inputs: names,
     check: () => client.check(),
-    read: (inputs) => Effect.map(Effect.forEach(piecesOf(Uint8Array.from(inputs, (input) => names.indexOf(input)), MOST_PAYLOAD_BYTES / 2), convert), (all) => all.flat()),
+    read: (inputs) =>
+      Effect.map(
+        Effect.forEach(
+          piecesOf(
+            Uint8Array.from(inputs, (input) => names.indexOf(input)),
+            MOST_PAYLOAD_BYTES / 2,
+          ),
+          convert,
+        ),
+        (all) => all.flat(),
+      ),
   };
 }
 
@@ -65,9 +119,12 @@ function led(client: CompanionClient, number: number): LedPort {
     check: () => client.check(),
     read: () => Effect.sync(() => lit),
     write: (channels) =>
-      Effect.map(client.command(`setting LED ${number}`, Companion.led, number, fromRgb(channels)), () => {
-        lit = channels;
-      }),
+      Effect.map(
+        client.command(`setting LED ${number}`, Companion.led, number, fromRgb(channels)),
+        () => {
+          lit = channels;
+        },
+      ),
   };
 }
 
@@ -76,7 +133,10 @@ export function bridgeBuilders(router: Router): Builders<"bridge"> {
   const client = new CompanionClient(router);
   return {
     leds: ({ number }) => led(client, number),
-    matrices: () => ({ check: () => client.check(), draw: (frame) => client.command("drawing on the matrix", Companion.matrix, frame) }),
+    matrices: () => ({
+      check: () => client.check(),
+      draw: (frame) => client.command("drawing on the matrix", Companion.matrix, frame),
+    }),
     i2c: ({ frequency }) => i2c(client, frequency),
     spi: ({ max_frequency }) => spi(client, max_frequency),
     serial: () => new BridgeSerial(client),

@@ -1,6 +1,13 @@
 import * as Effect from "effect/Effect";
 import { refuse } from "../../drivers/errors.ts";
-import type { Edge, GpioLine, GpioPort, LineSettings, Opening, Operation } from "../../drivers/ports.ts";
+import type {
+  Edge,
+  GpioLine,
+  GpioPort,
+  LineSettings,
+  Opening,
+  Operation,
+} from "../../drivers/ports.ts";
 import { Companion, CompanionNews, EDGES, PIN_MODES } from "./companion.ts";
 import type { CompanionClient } from "./companion-client.ts";
 
@@ -17,7 +24,9 @@ export class BridgeGpio implements GpioPort {
     this.#client = client;
     this.lines = lines;
     this.#pwm = pwm;
-    client.on(CompanionNews.edge, (pin, level, missed) => this.#listeners.get(pin)?.({ level, missed }));
+    client.on(CompanionNews.edge, (pin, level, missed) =>
+      this.#listeners.get(pin)?.({ level, missed }),
+    );
   }
 
   check(): Operation {
@@ -27,7 +36,9 @@ export class BridgeGpio implements GpioPort {
   open(name: string, settings: LineSettings, onEdge: (edge: Edge) => void): Opening<GpioLine> {
     const client = this.#client;
     const pin = this.lines.indexOf(name);
-    const mode = PIN_MODES.indexOf(settings.direction === "output" ? "output" : INPUT_MODES[settings.pull]);
+    const mode = PIN_MODES.indexOf(
+      settings.direction === "output" ? "output" : INPUT_MODES[settings.pull],
+    );
     const edges = EDGES.indexOf(settings.edges);
     let { level } = settings;
     let duty: number | undefined;
@@ -47,15 +58,24 @@ export class BridgeGpio implements GpioPort {
       client.tell(Companion.pinMode, pin, mode, level, edges);
       if (duty !== undefined) client.tell(Companion.pwm, pin, duty);
     };
-    const opening = Effect.map(client.command(`setting up ${name}`, Companion.pinMode, pin, mode, level, edges), () => {
-      this.#listeners.set(pin, onEdge);
-      return client.onBoot(restore);
-    });
+    const opening = Effect.map(
+      client.command(`setting up ${name}`, Companion.pinMode, pin, mode, level, edges),
+      () => {
+        this.#listeners.set(pin, onEdge);
+        return client.onBoot(restore);
+      },
+    );
     const close = (stopRestoring: () => void): Effect.Effect<void> =>
       Effect.sync(() => {
         stopRestoring();
         this.#listeners.delete(pin);
-        client.tell(Companion.pinMode, pin, PIN_MODES.indexOf("input"), false, EDGES.indexOf("none"));
+        client.tell(
+          Companion.pinMode,
+          pin,
+          PIN_MODES.indexOf("input"),
+          false,
+          EDGES.indexOf("none"),
+        );
       });
     return Effect.as(Effect.acquireRelease(opening, close), line);
   }

@@ -1,7 +1,15 @@
 import * as Effect from "effect/Effect";
 import { refuse } from "../../drivers/errors.ts";
 import { Inbox } from "../../drivers/inbox.ts";
-import { LineError, type Opening, type Operation, type SerialListener, type SerialPort, type SerialSettings, type SerialWriter } from "../../drivers/ports.ts";
+import {
+  LineError,
+  type Opening,
+  type Operation,
+  type SerialListener,
+  type SerialPort,
+  type SerialSettings,
+  type SerialWriter,
+} from "../../drivers/ports.ts";
 import { Companion, CompanionNews, PARITIES, piecesOf } from "./companion.ts";
 import type { CompanionClient } from "./companion-client.ts";
 
@@ -38,7 +46,13 @@ export class BridgeSerial implements SerialPort {
       const writes = new Inbox<Write>("for bytes to send");
       const unsent = new Set<Write>();
       const finish = (write: Write): void => void (unsent.delete(write) && write.onTaken?.());
-      yield* client.command(`opening ${this.path} at ${baudRate} baud`, Companion.uartOpen, baudRate, PARITIES.indexOf(parity), stopBits);
+      yield* client.command(
+        `opening ${this.path} at ${baudRate} baud`,
+        Companion.uartOpen,
+        baudRate,
+        PARITIES.indexOf(parity),
+        stopBits,
+      );
       this.#listener = listener;
       yield* Effect.addFinalizer(() =>
         Effect.sync(() => {
@@ -47,8 +61,14 @@ export class BridgeSerial implements SerialPort {
           for (const write of unsent) finish(write);
         }),
       );
-      const sendAll = Effect.flatMap(writes.takeAll, (all) => Effect.forEach(all, (write) => Effect.map(this.#send(write.bytes), () => finish(write))));
-      yield* Effect.forkScoped(Effect.catch(Effect.forever(sendAll), ({ detail }) => Effect.sync(() => this.#lose(detail))));
+      const sendAll = Effect.flatMap(writes.takeAll, (all) =>
+        Effect.forEach(all, (write) => Effect.map(this.#send(write.bytes), () => finish(write))),
+      );
+      yield* Effect.forkScoped(
+        Effect.catch(Effect.forever(sendAll), ({ detail }) =>
+          Effect.sync(() => this.#lose(detail)),
+        ),
+      );
       return {
         write: (bytes, onTaken) => {
           const write = { bytes, onTaken };
@@ -61,7 +81,11 @@ export class BridgeSerial implements SerialPort {
   }
 
   #send(bytes: Uint8Array): Operation {
-    return Effect.forEach(piecesOf(bytes), (piece) => this.#client.command(`writing to ${this.path}`, Companion.uartWrite, piece), { discard: true });
+    return Effect.forEach(
+      piecesOf(bytes),
+      (piece) => this.#client.command(`writing to ${this.path}`, Companion.uartWrite, piece),
+      { discard: true },
+    );
   }
 
   #lose(cause: string): void {

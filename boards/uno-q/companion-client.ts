@@ -19,13 +19,23 @@ const BOOT_RETRY_MILLIS = 50;
 const UPLOAD = "upload boards/uno-q/sketch of the brezza package, or reset the MCU if it has it";
 
 function explain({ code, message }: BridgeError): DriverError {
-  return new DriverError("INTERNAL", code === RpcCode.methodNotAvailable ? `the MCU does not run the companion sketch; ${UPLOAD}` : `the MCU does not answer: ${message}`);
+  return new DriverError(
+    "INTERNAL",
+    code === RpcCode.methodNotAvailable
+      ? `the MCU does not run the companion sketch; ${UPLOAD}`
+      : `the MCU does not answer: ${message}`,
+  );
 }
 
 /** `what` is the operation, as a message names it. */
 export function checkStatus(status: number | undefined, what: string): Operation {
   const name = STATUSES[status ?? -1] ?? "INTERNAL";
-  const causes = { ANACK: "no device answers", DNACK: "the device refused the data", INTERNAL: "the MCU reports a fault", NOT_SUPPORTED: "the MCU cannot do this, or its pins are in use" };
+  const causes = {
+    ANACK: "no device answers",
+    DNACK: "the device refused the data",
+    INTERNAL: "the MCU reports a fault",
+    NOT_SUPPORTED: "the MCU cannot do this, or its pins are in use",
+  };
   return name === "OK" ? Effect.void : refuse(name, `${what}: ${causes[name]}`);
 }
 
@@ -46,7 +56,10 @@ export class CompanionClient {
   }
 
   /** Call it before the first operation. The handler runs in the interrupt context. */
-  on<Params extends readonly Type[]>(method: Method<Params>, handler: (...params: ValuesOf<Params>) => void): void {
+  on<Params extends readonly Type[]>(
+    method: Method<Params>,
+    handler: (...params: ValuesOf<Params>) => void,
+  ): void {
     this.#session.provided.set(method.name, { method, handler: handler as Handler });
   }
 
@@ -60,21 +73,40 @@ export class CompanionClient {
   check(): Operation {
     return Effect.gen({ self: this }, function* () {
       if (!this.#hasRoutes) yield* this.#register();
-      const asked = Effect.tapError(this.#request(Companion.version, []), () => Effect.sleep(BOOT_RETRY_MILLIS));
-      const retried = Effect.retry(asked, { times: BOOT_TRIES, while: ({ code }) => code === RpcCode.methodNotAvailable });
+      const asked = Effect.tapError(this.#request(Companion.version, []), () =>
+        Effect.sleep(BOOT_RETRY_MILLIS),
+      );
+      const retried = Effect.retry(asked, {
+        times: BOOT_TRIES,
+        while: ({ code }) => code === RpcCode.methodNotAvailable,
+      });
       const version = yield* Effect.mapError(retried, explain);
       this.#isKnown = version === COMPANION_VERSION;
-      if (!this.#isKnown) yield* refuse("INTERNAL", `the companion sketch has version ${version}, not ${COMPANION_VERSION}; ${UPLOAD}`);
+      if (!this.#isKnown)
+        yield* refuse(
+          "INTERNAL",
+          `the companion sketch has version ${version}, not ${COMPANION_VERSION}; ${UPLOAD}`,
+        );
     });
   }
 
-  call<Params extends readonly Type[], Result extends Type>(method: Method<Params, Result>, ...params: ValuesOf<Params>): Operation<ValueOf<Result>> {
+  call<Params extends readonly Type[], Result extends Type>(
+    method: Method<Params, Result>,
+    ...params: ValuesOf<Params>
+  ): Operation<ValueOf<Result>> {
     const ready = Effect.suspend(() => (this.#isKnown ? Effect.void : this.check()));
-    return Effect.andThen(ready, Effect.mapError(this.#request(method, params), explain)) as Operation<ValueOf<Result>>;
+    return Effect.andThen(
+      ready,
+      Effect.mapError(this.#request(method, params), explain),
+    ) as Operation<ValueOf<Result>>;
   }
 
   /** For a method that gives a status. */
-  command<Params extends readonly Type[]>(what: string, method: Method<Params, "uint8">, ...params: ValuesOf<Params>): Operation {
+  command<Params extends readonly Type[]>(
+    what: string,
+    method: Method<Params, "uint8">,
+    ...params: ValuesOf<Params>
+  ): Operation {
     return Effect.flatMap(this.call(method, ...params), (status) => checkStatus(status, what));
   }
 
@@ -86,16 +118,25 @@ export class CompanionClient {
   /** Only one runtime on a board can hear the sketch. Another can still use its buses. */
   #register(): Operation {
     this.#hasRoutes = true;
-    return Effect.forEach(this.#session.provided.keys(), (name) => Effect.ignore(this.#request("$/register", [name])), { discard: true });
+    return Effect.forEach(
+      this.#session.provided.keys(),
+      (name) => Effect.ignore(this.#request("$/register", [name])),
+      { discard: true },
+    );
   }
 
   #request(method: MethodRef, params: readonly unknown[]): Effect.Effect<unknown, BridgeError> {
     return Effect.suspend(() => {
       const reply = new Completion<unknown, BridgeError>("for the MCU");
       const { bytes, forget } = this.#session.request(method, params, (outcome) =>
-        reply.complete("error" in outcome ? Exit.fail(outcome.error) : Exit.succeed(outcome.result)),
+        reply.complete(
+          "error" in outcome ? Exit.fail(outcome.error) : Exit.succeed(outcome.result),
+        ),
       );
-      this.#connection ??= this.#router.connect({ write: (received) => this.#receive(received), close: () => {} }, { name: "devices" });
+      this.#connection ??= this.#router.connect(
+        { write: (received) => this.#receive(received), close: () => {} },
+        { name: "devices" },
+      );
       this.#connection.write(bytes);
       const tooLate = Effect.failSync(() => BridgeError.timedOut("the sketch", TIMEOUT_MILLIS));
       return Effect.ensuring(reply.waitFor(TIMEOUT_MILLIS * 1000, tooLate), Effect.sync(forget));

@@ -61,5 +61,7 @@ export const SLOWEST_SPI_HZ = 625_000;
 export const BAUD_RATES = { least: 2442, most: 1_000_000 } as const;
 
 export function piecesOf(bytes: Uint8Array, size: number = MOST_PAYLOAD_BYTES): Uint8Array[] {
-  return Array.from({ length: Math.ceil(bytes.length / size) }, (_, index) => bytes.subarray(index * size, (index + 1) * size));
+  return Array.from({ length: Math.ceil(bytes.length / size) }, (_, index) =>
+    bytes.subarray(index * size, (index + 1) * size),
+  );
 }

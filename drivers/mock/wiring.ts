@@ -43,12 +43,10 @@ export class Wiring {
   }
 
   check(): Operation {
-return this.whenPlugged(() => Effect.void);
-}
+    return this.whenPlugged(() => Effect.void);
+  }
 
-whenPlugged<Result>(
-    operation: () => Operation<Result>,
-  ): Operation<Result> {
+  whenPlugged<Result>(operation: () => Operation<Result>): Operation<Result> {
     return Effect.suspend(() =>
       this.has("unplug") ? refuse("INTERNAL", `${this.name} is unplugged`) : operation(),
     );

@@ -124,7 +124,9 @@ export function mapOf<Value>(
   return refusingLists(v.record(key, value, NOT_A_MAP));
 }
 
-export type Fields<Entries extends v.ObjectEntries> = v.InferOutput<v.ObjectSchema<Entries, undefined>>;
+export type Fields<Entries extends v.ObjectEntries> = v.InferOutput<
+  v.ObjectSchema<Entries, undefined>
+>;
 
 /** A map whose unknown keys are ignored, as App Lab ignores them. */
 export function openMap<const Entries extends v.ObjectEntries>(
@@ -153,10 +155,19 @@ export type Variants<Key extends string, Forms extends Record<string, v.ObjectEn
 }[keyof Forms];
 
 /** One of several closed maps, told apart by the value of `key`. */
-export function byKey<const Key extends string, const Forms extends Record<string, v.ObjectEntries>>(key: Key, forms: Forms): Field<Variants<Key, Forms>> {
-  const maps = new Map(Object.entries(forms).map(([name, entries]) => [name, closedMap({ [key]: v.literal(name), ...entries })]));
+export function byKey<
+  const Key extends string,
+  const Forms extends Record<string, v.ObjectEntries>,
+>(key: Key, forms: Forms): Field<Variants<Key, Forms>> {
+  const maps = new Map(
+    Object.entries(forms).map(([name, entries]) => [
+      name,
+      closedMap({ [key]: v.literal(name), ...entries }),
+    ]),
+  );
   const unknown = openMap({ [key]: choice(...maps.keys()) });
-  const pick = (input: unknown): Field<unknown> => maps.get((input as Record<string, string> | null)?.[key] ?? "") ?? unknown;
+  const pick = (input: unknown): Field<unknown> =>
+    maps.get((input as Record<string, string> | null)?.[key] ?? "") ?? unknown;
   return byValue(pick, [...maps.values()]) as Field<Variants<Key, Forms>>;
 }
 

@@ -48,7 +48,7 @@ export function mockBuilders(
     return recorded(times, values, spec.repeat);
   };
   const i2cTarget = (spec: I2cTargetSpec): I2cTarget => {
-    if (spec.model === "registers") return new MockRegisters();
+    if (spec.model === "registers") return new MockRegisters(spec.read_only);
     const temperature = signal(spec.temperature);
     if (spec.model === "hs300x") return new MockHs300x(clock, temperature, signal(spec.humidity));
     return new MockLsm6dsox(clock, {

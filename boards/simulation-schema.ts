@@ -56,7 +56,7 @@ export const i2cTarget = byKey("model", {
     rotation: withDefault(axes, [0, 0, 0], "In degrees a second."),
     temperature: withDefault(signal, 25, "Degrees Celsius."),
   },
-  registers: { address },
+  registers: { address, read_only: withDefault(flag, false, "It refuses every write.") },
 });
 
 export const spiTarget = byKey("model", {

@@ -3,9 +3,15 @@ import type { I2cTarget } from "./i2c.ts";
 /** 256 registers. The first byte of a write sets the pointer, which moves on with each byte. */
 export class MockRegisters implements I2cTarget {
   protected readonly registers: Buffer = Buffer.alloc(256);
+  readonly #isReadOnly: boolean;
   #pointer = 0;
 
+  constructor(isReadOnly = false) {
+    this.#isReadOnly = isReadOnly;
+  }
+
   write([pointer, ...values]: Uint8Array): boolean {
+    if (this.#isReadOnly) return pointer === undefined;
     this.#pointer = pointer ?? this.#pointer;
     for (const value of values) this.store(this.#next(), value);
     return true;

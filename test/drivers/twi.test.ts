@@ -1,123 +1,209 @@
-import { hs300x, sleep, thread, twi, uptime } from "brezza";
+import { gpio, ppi, sleep, thread, twi, uptime } from "brezza";
 import * as Effect from "effect/Effect";
 import t from "tap";
-import { MockHs300x } from "../../drivers/mock/hs300x.ts";
-import { MockI2c } from "../../drivers/mock/i2c.ts";
-import { I2C_BUS } from "../../drivers/port-calls.ts";
-import { namedObject } from "../../kernel/syscall/objects.ts";
-import { onKernel, outcome } from "../support/kernel.ts";
+import { faultOf, onMocks } from "../support/board.ts";
+import { outcome } from "../support/kernel.ts";
 
-function onBus(body, { temperature = 25, ...options } = {}) {
-  const written = [];
-  const prepare = (kernel) => {
-    const targets = new Map([
-      [
-        0x44,
-        new MockHs300x(
-          kernel.clock,
-          () => temperature,
-          () => 50,
-        ),
-      ],
-      [
-        0x10,
-        {
-          write: (bytes) => written.push([...bytes]) > 0,
-          read: (length) => new Uint8Array(length).fill(7),
-        },
-      ],
-      [0x11, { write: () => false, read: () => new Uint8Array() }],
-    ]);
-    kernel.publish(namedObject("bus", I2C_BUS, new MockI2c("bus", 100_000, targets)));
-  };
-  return onKernel(
-    function* () {
-      const bus = yield* twi.init("bus");
-      yield* twi.enable(bus);
-      yield* body(bus, written);
-    },
-    { prepare, privilege: "user", ...options },
-  );
+const address = 0x50;
+const TX = { type: "TX", address, data: [0] };
+const RX = { type: "RX", address, length: 2 };
+
+function* enabled(config?) {
+  const bus = yield* twi.init("bus", config);
+  yield* twi.enable(bus);
+  return bus;
 }
 
-t.test("the four transfer types move their bytes", (t) =>
-  onBus(function* (bus, written) {
-    yield* twi.xfer(bus, { type: "TX", address: 0x10, data: [1] });
-    yield* twi.xfer(bus, {
-      type: "TXTX",
-      address: 0x10,
-      data: [2],
-      secondData: Uint8Array.of(3, 4),
-    });
-    t.same([...(yield* twi.xfer(bus, { type: "RX", address: 0x10, length: 1 }))], [7]);
-    t.same(
-      [...(yield* twi.xfer(bus, { type: "TXRX", address: 0x10, data: [5], length: 2 }))],
-      [7, 7],
-    );
-    t.same(written, [[1], [2], [3, 4], [5]]);
-  }),
-);
+function* recording() {
+  const events = [];
+  return [yield* enabled({ handler: ({ type }) => void events.push(type) }), events];
+}
 
-t.test("a transfer takes its bits' time, and two instances take turns", (t) =>
-  onBus(function* (bus) {
-    const other = yield* twi.init("bus");
-    yield* twi.enable(other);
-    const read = (instance) => twi.xfer(instance, { type: "RX", address: 0x10, length: 4 });
-    yield* read(bus);
+const code = (call) => outcome(Effect.asVoid(call));
+
+t.test("a transfer takes its bits' time, and the driver is busy meanwhile", (t) =>
+  onMocks(function* () {
+    const bus = yield* enabled();
+    yield* twi.xfer(bus, { ...RX, length: 4 });
     t.equal(yield* uptime(), 0.47, "start, five bytes of nine bits, stop");
-    yield* Effect.all([read(bus), read(other)], { concurrency: 2 });
-    t.equal(yield* uptime(), 1.41);
-  }),
-);
-
-t.test("refusals and misuse have nrfx's codes", (t) =>
-  onBus(function* (bus) {
-    const write = (address) => outcome(twi.xfer(bus, { type: "TX", address, data: [0] }));
-    t.equal(yield* write(0x50), "ANACK");
-    t.equal(yield* write(0x11), "DNACK");
-    yield* thread.create(write(0x10));
+    yield* thread.create(twi.xfer(bus, TX));
     yield* thread.yield();
-    t.same([yield* twi.isBusy(bus), yield* write(0x10)], [true, "BUSY"]);
-    yield* sleep(1);
-    yield* twi.disable(bus);
-    t.equal(yield* write(0x10), "INVALID_STATE");
+    t.same([yield* twi.isBusy(bus), yield* code(twi.xfer(bus, TX))], [true, "BUSY"]);
   }),
 );
 
-t.test("an 8-bit address is an oops", async (t) => {
-  const { faults } = await onBus((bus) => twi.xfer(bus, { type: "RX", address: 0x88, length: 1 }), {
-    mayFault: true,
-  });
-  t.match(faults, [/7-bit address must be a whole number from 0 to 127, not 136/]);
+t.test("a second init is ALREADY, and another frequency is NOT_SUPPORTED", (t) =>
+  onMocks(function* () {
+    t.equal(yield* code(twi.init("bus", { frequency: 400_000 })), "NOT_SUPPORTED");
+    const bus = yield* twi.init("bus", { frequency: 100_000 });
+    t.same([yield* code(twi.init("bus")), yield* twi.initCheck(bus)], ["ALREADY", true]);
+    yield* twi.uninit(bus);
+    t.same([yield* twi.initCheck(bus), yield* code(twi.init("bus"))], [false, "ok"]);
+  }),
+);
+
+t.test("what nrfx asserts is an oops", async (t) => {
+  const cases = [
+    [
+      function* () {
+        yield* twi.xfer(yield* twi.init("bus"), TX);
+      },
+      /not enabled; call twi.enable/,
+    ],
+    [
+      function* () {
+        yield* twi.xfer(yield* enabled(), { ...RX, address: 0x88 });
+      },
+      /7-bit address .* not 136/,
+    ],
+    [
+      function* () {
+        yield* twi.xfer(yield* enabled(), { ...RX, length: 8193 });
+      },
+      /from 1 to 8192/,
+    ],
+    [
+      function* () {
+        yield* twi.xfer(yield* enabled(), TX, { noStop: true });
+      },
+      /one of 'txNoStop'/,
+    ],
+    [
+      function* () {
+        const bus = yield* enabled();
+        yield* twi.uninit(bus);
+        yield* twi.enable(bus);
+      },
+      /not initialised/,
+    ],
+    [
+      function* () {
+        yield* twi.enable(twi.init("bus"));
+      },
+      /is a yield\* missing/,
+    ],
+  ];
+  for (const [body, message] of cases) t.match(await faultOf(body), message);
 });
 
-t.test("the HS300x marks a result stale until its conversion is over, and once it was read", (t) =>
-  onBus(function* (bus) {
-    const fetch = Effect.map(twi.xfer(bus, { type: "RX", address: 0x44, length: 4 }), (bytes) =>
-      Buffer.from(bytes).toString("hex"),
-    );
-    yield* twi.xfer(bus, { type: "TX", address: 0x44, data: [] });
-    yield* sleep(33);
-    t.equal(yield* fetch, "40000000");
-    yield* sleep(1);
-    t.equal(yield* fetch, "200064d8", "50 % is 8192, and 25 °C is 6454 shifted by two");
-    t.equal(yield* fetch, "600064d8");
+t.test("the handler runs later, with the driver free, and two halves raise one event", (t) =>
+  onMocks(function* ({ wire }) {
+    const seen = [];
+    const bus = yield* enabled({
+      *handler({ type, data, transfer }) {
+        seen.push([
+          type,
+          transfer.type,
+          [...data],
+          yield* twi.isBusy(bus),
+          yield* twi.dataCountGet(bus),
+        ]);
+        if (seen.length === 1)
+          yield* twi.xfer(bus, { type: "TXRX", address, data: [4], length: 2 });
+      },
+    });
+    yield* twi.xfer(bus, { type: "TXTX", address, data: [0], secondData: [4, 8, 9] });
+    t.same(seen, []);
+    yield* sleep(5);
+    t.same(seen, [
+      ["DONE", "TXTX", [], false, 3],
+      ["DONE", "TXRX", [8, 9], false, 2],
+    ]);
+    t.equal(wire(), "S 50 W1 Sr 50 W3 P S 50 W1 Sr 50 R2 P");
   }),
 );
 
-for (const [temperature, expected] of [
-  [-40, -40],
-  [21.37, 21.37],
-  [200, 125],
+t.test("disable drops a transfer with no event", (t) =>
+  onMocks(function* () {
+    const [bus, events] = yield* recording();
+    yield* twi.xfer(bus, TX);
+    yield* twi.disable(bus);
+    t.equal(yield* twi.isBusy(bus), false);
+    yield* sleep(5);
+    t.same(events, []);
+  }),
+);
+
+t.test("txNoStop leads to a repeated start, and suspend continues the message", (t) =>
+  onMocks(function* ({ wire }) {
+    const bus = yield* enabled();
+    yield* twi.xfer(bus, TX, { txNoStop: true });
+    yield* twi.xfer(bus, { ...TX, data: [1] }, { suspend: true });
+    t.equal(yield* code(twi.xfer(bus, RX)), "INVALID_STATE");
+    yield* twi.xfer(bus, { ...TX, data: [2, 3] });
+    t.equal(wire(), "S 50 W1 Sr 50 W3 P");
+    t.equal(yield* code(twi.xfer(bus, RX, { txNoStop: true })), "NOT_SUPPORTED");
+    t.equal(yield* code(twi.xfer(bus, RX, { suspend: true })), "NOT_SUPPORTED");
+  }),
+);
+
+t.test("a read after a suspended write is INVALID_STATE before it is BUSY", (t) =>
+  onMocks(function* () {
+    const [bus] = yield* recording();
+    yield* twi.xfer(bus, TX, { suspend: true });
+    t.same(
+      [yield* code(twi.xfer(bus, RX)), yield* code(twi.xfer(bus, TX))],
+      ["INVALID_STATE", "BUSY"],
+    );
+  }),
+);
+
+t.test("noXferEvtHandler hides only DONE, leaves the driver free, and STOPPED still fires", (t) =>
+  onMocks(function* ({ wire }) {
+    const [bus, events] = yield* recording();
+    yield* ppi.connect(
+      yield* twi.stoppedEvent(bus),
+      yield* gpio.task(yield* gpio.output("pins", "D0"), "TOGGLE"),
+    );
+    for (const to of [address, 0x20])
+      yield* twi.xfer(bus, { ...TX, address: to }, { noXferEvtHandler: true });
+    t.equal(yield* twi.isBusy(bus), false);
+    yield* sleep(5);
+    t.same([events, wire("pins")], [["ADDRESS_NACK"], "D0=0 D0=1 D0=0"]);
+  }),
+);
+
+for (const [fault, error, event, log] of [
+  ["nack", "ANACK", "ADDRESS_NACK", "S 50 NACK P"],
+  ["data_nack", "DNACK", "DATA_NACK", "S 50 W1 NACK P"],
+  ["overrun", "OVERRUN", "OVERRUN", "S 50 W1 Sr 50 R2 P"],
+  ["stuck", "INTERNAL", "BUS_ERROR", ""],
+  ["unplug", "INTERNAL", "BUS_ERROR", ""],
 ]) {
-  t.test(`the HS300x driver reads ${expected} °C in a room at ${temperature}`, (t) =>
-    onBus(
-      function* (bus) {
-        const climate = yield* hs300x.measure(bus);
-        t.ok(Math.abs(climate.temperature - expected) < 0.006);
-        t.ok(Math.abs(climate.humidity - 50) < 0.004);
-      },
-      { temperature },
-    ),
+  t.test(`${fault} is ${error}, or the event ${event}, and the rest is skipped`, (t) =>
+    onMocks(function* ({ wiring, wire }) {
+      const transfer = { ...TX, ...RX, type: "TXRX" };
+      const blocking = yield* enabled();
+      wiring("bus").inject(fault);
+      t.same([yield* code(twi.xfer(blocking, transfer)), wire()], [error, log]);
+      wiring("bus").clear(fault);
+      yield* twi.uninit(blocking);
+      const [bus, events] = yield* recording();
+      wiring("bus").inject(fault);
+      t.equal(yield* code(twi.xfer(bus, transfer)), "ok");
+      yield* sleep(5);
+      t.same(events, [event]);
+    }),
   );
 }
+
+t.test("recovery frees a stuck bus, but only without a driver", (t) =>
+  onMocks(function* ({ wiring, wire }) {
+    const bus = yield* enabled();
+    wiring("bus").inject("stuck");
+    t.equal(yield* code(twi.busRecover("bus")), "INVALID_STATE");
+    yield* twi.uninit(bus);
+    yield* twi.busRecover("bus");
+    t.same([wire(), yield* code(twi.xfer(yield* enabled(), TX))], ["SCL x9 P", "ok"]);
+  }),
+);
+
+t.test("a blocking transfer that is timed out still ends in order", (t) =>
+  onMocks(function* ({ wire }) {
+    const bus = yield* enabled();
+    yield* Effect.timeoutOption(twi.xfer(bus, { ...RX, length: 100 }), 1);
+    t.equal(yield* twi.isBusy(bus), true);
+    yield* sleep(10);
+    t.same([yield* twi.isBusy(bus), wire()], [false, "S 50 R100 P"]);
+  }),
+);

@@ -20,14 +20,14 @@ export interface Options {
   /** Without this, a fault fails the test. */
   mayFault?: boolean;
   /** Publishes named objects, all of which the thread may then use. */
-  prepare?: (kernel: Kernel) => void;
+  prepare?: (kernel: Kernel) => unknown;
 }
 
 /** Runs the body as thread T on a fresh kernel: a cooperative supervisor in virtual time by default. */
 export async function onKernel(body: (bench: Bench) => unknown, options: Options = {}) {
   const { priority = -1, privilege = "supervisor", virtualTime = true } = options;
   const kernel = new Kernel({ virtualTime });
-  options.prepare?.(kernel);
+  await options.prepare?.(kernel);
   const logs: string[] = [];
   const faults: string[] = [];
   const domain = new Domain(kernel, {

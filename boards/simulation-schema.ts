@@ -27,7 +27,7 @@ const wave = closedMap({
   period: duration("1us"),
 });
 const recording = closedMap({
-  csv: described(text, "A file, from this one's folder, whose first column is seconds."),
+  csv: described(text, "A file, from this one's folder, with a column of seconds."),
   column: withDefault(text, "", "The name of the values' column. Default: the second."),
   repeat: withDefault(flag, false, "Start again at its end."),
 });

@@ -16,6 +16,8 @@ interface Row {
 }
 
 const MOST_BYTES = 16 * 1024 * 1024;
+const SNIFFED_LENGTH = 4096;
+const TIME = /^(t|time|s|sec|seconds)( ?[([]s[)\]]|_s)?$/;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 function rowsOf(path: string): { readonly rows: Row[]; readonly delimiter: string } {
@@ -23,28 +25,40 @@ function rowsOf(path: string): { readonly rows: Row[]; readonly delimiter: strin
   if (isCut) throw new InputError(path, "is larger than the limit of 16 MB; keep fewer rows");
   // A wrong guess at a code page can only spoil a column's name, and that shows.
   const text = decodeText(bytes) ?? bytes.toString("latin1").replace(/\r\n?/g, "\n");
-  const first = /\S.*/.exec(text)?.[0].replace(/"[^"]*"/g, "") ?? "";
-  const delimiter = ["\t", ";"].find((candidate) => first.includes(candidate)) ?? ",";
+  const start = text.slice(0, SNIFFED_LENGTH).replace(/"[^"\n]*"|^# .*/gm, "");
+  const delimiter = ["\t", ";"].find((candidate) => start.includes(candidate)) ?? ",";
   const rows = dsvFormat(delimiter).parseRows(text, (cells, index) => ({
     line: index + 1,
     cells: cells.map((cell) => cell.trim()),
   }));
   return {
     delimiter,
-    rows: rows.filter(({ cells }) => cells.some(Boolean) && !/^(#|sep=)/.test(cells[0] as string)),
+    rows: rows.filter(
+      ({ cells }) => cells.some(Boolean) && !/^(# |sep=|```)/.test(cells[0] as string),
+    ),
   };
 }
 
-/** The first column is the time. Without a name, the values are the second. A row whose value is empty is skipped. */
+/** The time is the column that is named so, or else the first. Without a name, the values are the first other. A row whose value is empty is skipped. */
 export function readSeries(path: string, column: string): Series {
   const { rows, delimiter } = rowsOf(path);
   const plain = (cell: string): string => cell.replace(",", ".").replace("\u2212", "-");
+  const hasNumber = ({ cells }: Row): boolean => cells.some((cell) => NUMBER.test(plain(cell)));
+  // Titles and units may stand above and below the names.
+  const above = rows.splice(0, rows.some(hasNumber) ? rows.findIndex(hasNumber) : rows.length);
+  const namesOf = (row: Row | undefined): string[] =>
+    row?.cells.map((cell) => cell.toLowerCase()) ?? [];
+  const wanted = column.toLowerCase();
   const header =
-    rows[0] !== undefined && !NUMBER.test(plain(rows[0].cells[0] as string))
-      ? rows.shift()
-      : undefined;
+    above.find((row) =>
+      namesOf(row).some((name) => (wanted === "" ? TIME.test(name) : name === wanted)),
+    ) ?? above.at(-1);
   const names = header?.cells.filter(Boolean) ?? [];
-  const index = column === "" ? 1 : (header?.cells.indexOf(column) ?? -1);
+  const timeIndex = Math.max(
+    0,
+    namesOf(header).findIndex((name) => TIME.test(name)),
+  );
+  const index = wanted === "" ? Number(timeIndex === 0) : namesOf(header).indexOf(wanted);
   if (index < 0)
     throw new InputError(
       `${path}:${header?.line ?? 1}`,
@@ -59,7 +73,7 @@ export function readSeries(path: string, column: string): Series {
       throw new InputError(`${path}:${line}`, cause);
     };
     const numberAt = (at: number): number => {
-      const cell = cells[at] as string;
+      const cell = cells[at] ?? "";
       if (delimiter === "," && /,\d{3}$/.test(cell))
         refuse(`the comma in "${cell}" may mark decimals or thousands; use a point, or none`);
       return NUMBER.test(plain(cell)) && Number.isFinite(Number(plain(cell)))
@@ -71,9 +85,9 @@ export function readSeries(path: string, column: string): Series {
         "this row has more cells than the first; if commas mark decimals, separate cells with semicolons",
       );
     if (!cells[index]) continue;
-    if (numberAt(0) <= (times.at(-1) ?? -Infinity))
-      refuse("the first column is the time in seconds, and must rise");
-    times.push(numberAt(0));
+    if (numberAt(timeIndex) <= (times.at(-1) ?? -Infinity))
+      refuse("the time must rise; it is in seconds, in the column named time or else the first");
+    times.push(numberAt(timeIndex));
     values.push(numberAt(index));
   }
   if (times.length === 0)

@@ -134,6 +134,13 @@ t.test("a recording reads the same however it was saved", async (t) => {
   t.ok(await holds(property, 100));
 });
 
+t.test("titles, units and the order of columns do not matter", async (t) => {
+  t.same(series("A report\nVolts;Time (s)\nV;s\n1,5;0\n2;4", "volts"), {
+    times: [0, 4],
+    values: [1.5, 2],
+  });
+});
+
 t.test("a recording's mistakes are named with their lines", async (t) => {
   t.throws(() => series("t,v\n0,1\n\n0,2"), /s.csv:4: .*must rise/);
   t.throws(() => series("t,v\n0,1 V"), /s.csv:2: "1 V" is no number/);

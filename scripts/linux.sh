@@ -14,6 +14,7 @@ done
 
 exchange=$(mktemp -d)
 trap 'rm -rf "$exchange"' EXIT
+trap 'exit 1' INT TERM
 
 # scripts/install.sh runs no install scripts. Node's own headers spare node-gyp a download.
 compile_addons() {
@@ -58,7 +59,7 @@ wait "$compiling"
 
 # The devices are shared, so the files run one at a time.
 cat >"$exchange/job" <<JOB
-export PATH='$PATH' HOME=/run TMPDIR=/run TAP_TIMEOUT=180
+export PATH='$PATH' HOME=/run TMPDIR=/run TAP_TIMEOUT=${TAP_TIMEOUT:-120}
 cd '$PWD' || exit 1
 status=0
 for file in $*; do node --enable-source-maps "\$file" >>/mnt/output 2>&1 || status=1; done

@@ -32,6 +32,7 @@ export class PinDriver extends Peripheral<Edge> {
   readonly #settings: LineSettings;
   readonly #edge = new Trigger();
   #level: boolean;
+  #latest: Operation | undefined;
 
   constructor(
     domain: Domain,
@@ -74,7 +75,7 @@ export class PinDriver extends Peripheral<Edge> {
     this.#checkOutput();
     checkChoice("the task", name, ["SET", "CLR", "TOGGLE"]);
     return new Task(() =>
-      this.submitUnlessBehind(this.driving(name === "TOGGLE" ? !this.#level : name === "SET")),
+      this.#changeSoon(this.driving(name === "TOGGLE" ? !this.#level : name === "SET")),
     );
   }
 
@@ -112,8 +113,22 @@ export class PinDriver extends Peripheral<Edge> {
 
   #change(operation: Operation): Operation {
     if (!this.isInInterrupt) return this.perform(operation);
-    this.submitUnlessBehind(operation);
+    this.#changeSoon(operation);
     return Effect.void;
+  }
+
+  /** A pin that is too far behind skips changes, but never the last. */
+  #changeSoon(operation: Operation): void {
+    const isCatchingUp = this.#latest !== undefined;
+    if (!isCatchingUp) this.submitUnlessBehind(operation);
+    if (!this.isInitialised || !(isCatchingUp || this.isBehind)) return;
+    this.#latest = operation;
+    const catchUp = (): Operation => {
+      const latest = this.#latest ?? Effect.void;
+      this.#latest = undefined;
+      return latest;
+    };
+    if (!isCatchingUp) this.submit(Effect.orDie(Effect.suspend(catchUp)));
   }
 }
 

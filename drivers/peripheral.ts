@@ -110,6 +110,10 @@ export abstract class Peripheral<Event> {
     return this.domain.kernel.scheduler.current === undefined;
   }
 
+  protected get isBehind(): boolean {
+    return this.#behind >= MOST_BEHIND;
+  }
+
   protected raise(event: Event, handler: Handler<Event> | undefined = this.handler): void {
     if (handler !== undefined && this.isInitialised)
       runHandler(this.domain.interrupts, (() => handler(event)) as Body);
@@ -137,7 +141,7 @@ export abstract class Peripheral<Event> {
   /** For work that nothing holds back, such as a task's. A failure is the app's fault. */
   protected submitUnlessBehind(job: Operation): void {
     if (!this.isInitialised) return;
-    if (this.#behind < MOST_BEHIND) {
+    if (!this.isBehind) {
       this.#behind++;
       this.submit(Effect.map(Effect.orDie(job), () => void this.#behind--));
     } else if (!this.#hasWarned) {

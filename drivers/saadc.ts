@@ -43,6 +43,7 @@ class SaadcDriver extends Peripheral<SaadcEvent> {
   #mode: Mode | undefined;
   /** From a trigger until its last buffer is done. What an earlier one still brings is dropped. */
   #run: object | undefined;
+  #stops = 0;
   #isCalibrating = false;
   /** The one being filled, and the next. */
   #buffers: Int16Array[] = [];
@@ -199,6 +200,7 @@ class SaadcDriver extends Peripheral<SaadcEvent> {
   }
 
   protected override stop(): void {
+    this.#stops++;
     this.#run = undefined;
     this.#filled = 0;
     this.#isStarted = false;
@@ -238,9 +240,13 @@ class SaadcDriver extends Peripheral<SaadcEvent> {
   /** `BUSY` means progress: the buffer is not full yet. */
   #triggerAndWait(run: object, mode: Mode): Operation {
     this.#isStarted = true;
-    return Effect.flatMap(this.perform(this.#taking(run, mode.convert())), () =>
-      this.#isStarted ? refuse("BUSY", "the buffer is not full yet; trigger again") : Effect.void,
-    );
+    const stops = this.#stops;
+    return Effect.flatMap(this.perform(this.#taking(run, mode.convert())), (): Operation => {
+      if (stops !== this.#stops) return refuse("FORBIDDEN", "the conversion was aborted");
+      return this.#isStarted
+        ? refuse("BUSY", "the buffer is not full yet; trigger again")
+        : Effect.void;
+    });
   }
 
   #ready(run: object, mode: Mode): void {

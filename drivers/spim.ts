@@ -102,7 +102,10 @@ function reversed(byte: number): number {
 }
 
 function drive(pin: Pin | undefined, level: boolean): Operation {
-  return pin instanceof PinDriver ? pin.driving(level) : Effect.void;
+  if (!(pin instanceof PinDriver)) return Effect.void;
+  return pin.isInitialised
+    ? pin.driving(level)
+    : refuse("INVALID_STATE", `${pin.device} has been released`);
 }
 
 function checkSettings(config: SpimConfig | undefined): Settings {
@@ -225,14 +228,17 @@ class SpimDriver extends Peripheral<SpimEvent> {
     );
     if (flags.holdXfer && this.#settings.ss !== undefined)
       throw new Oops("holdXfer needs the bus's own select; leave ss out");
-    if (this.#busyWith !== undefined) return this.#busy();
+    if (this.#busyWith !== undefined || this.isBehind) return this.#busy();
 
     const isDetached = flags.repeatedXfer || flags.noXferEvtHandler;
     const waiter = this.handler === undefined && !isDetached ? this.completion() : undefined;
     this.#armed = { transfer, flags, commandLength, tx, rx, txLength, rxLength, waiter };
     this.#busyWith = isDetached ? undefined : this.#armed;
     if (!flags.holdXfer) this.#runArmed();
-    return waiter?.wait() ?? Effect.void;
+    const abandon = (): void => {
+      if (waiter?.isDone === false) this.abort();
+    };
+    return Effect.onInterrupt(waiter?.wait() ?? Effect.void, () => Effect.sync(abandon));
   }
 
   #runArmed(): void {
@@ -274,6 +280,8 @@ class SpimDriver extends Peripheral<SpimEvent> {
 
     const moving = Effect.gen({ self: this }, function* () {
       yield* this.#select(true);
+      // Even no bytes take time, or an END that is wired to START would keep the CPU.
+      if (sent.length === 0) yield* Effect.sleep(0.001);
       const data = sent.subarray(commandLength);
       const command = yield* move(sent.subarray(0, commandLength ?? 0), false, data.length > 0);
       return onWire(joinBytes(command, yield* move(data, true, false)));

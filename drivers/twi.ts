@@ -144,7 +144,8 @@ class TwiDriver extends Peripheral<TwiEvent> {
       throw new Oops(`the driver for ${this.device} is not enabled; call twi.enable`);
     if (this.#isSuspended && transfer.type === "RX")
       return refuse("INVALID_STATE", "a write is suspended, and a read cannot continue it");
-    if (this.isBusy()) return refuse("BUSY", `the driver for ${this.device} is in a transfer`);
+    if (this.isBusy() || this.isBehind)
+      return refuse("BUSY", `the driver for ${this.device} is in a transfer`);
     if (goesOn && transfer.type !== "TX")
       return refuse("NOT_SUPPORTED", "only a TX transfer can leave its transaction open");
     const messages = this.#afterKept(own);
@@ -164,7 +165,11 @@ class TwiDriver extends Peripheral<TwiEvent> {
     const isSilent = flags.noXferEvtHandler === true && this.handler !== undefined;
     if (!isSilent) this.#current = own;
     const disables = this.#disables;
-    const moving = goesOn ? Exit.succeed(NO_BYTES) : i2cPort.transfer(this.device, messages);
+    const moving = Effect.suspend((): Operation<Uint8Array> => {
+      if (disables !== this.#disables)
+        return refuse("FORBIDDEN", `the driver for ${this.device} was disabled`);
+      return goesOn ? Exit.succeed(NO_BYTES) : i2cPort.transfer(this.device, messages);
+    });
     const running = Effect.onExit(moving, (exit) =>
       Effect.sync(() => {
         if (disables !== this.#disables) return;

@@ -41,7 +41,7 @@ function i2c(client: CompanionClient, frequency: number): I2cPort {
     )
       return refuse(
         "NOT_SUPPORTED",
-        `through the MCU, a transaction has one address, and up to ${MOST_PAYLOAD_BYTES - 2} bytes each way`,
+        `through the MCU, a transaction has one address, and ${MOST_PAYLOAD_BYTES} bytes each way, of which each message takes 2`,
       );
     return payloadOf(
       client.call(Companion.i2c, address, Uint8Array.from(program)),

@@ -42,6 +42,7 @@ export class BridgeGpio implements GpioPort {
     const edges = EDGES.indexOf(settings.edges);
     let { level } = settings;
     let duty: number | undefined;
+    let isSetUp = false;
     const line: GpioLine = {
       read: () => client.call(Companion.pinRead, pin),
       write: (wanted) => {
@@ -58,13 +59,10 @@ export class BridgeGpio implements GpioPort {
       client.tell(Companion.pinMode, pin, mode, level, edges);
       if (duty !== undefined) client.tell(Companion.pwm, pin, duty);
     };
-    const opening = Effect.map(
-      client.command(`setting up ${name}`, Companion.pinMode, pin, mode, level, edges),
-      () => {
-        this.#listeners.set(pin, onEdge);
-        return client.onBoot(restore);
-      },
-    );
+    const listening = Effect.sync(() => {
+      this.#listeners.set(pin, onEdge);
+      return client.onBoot(() => isSetUp && restore());
+    });
     const close = (stopRestoring: () => void): Effect.Effect<void> =>
       Effect.sync(() => {
         stopRestoring();
@@ -77,6 +75,17 @@ export class BridgeGpio implements GpioPort {
           EDGES.indexOf("none"),
         );
       });
-    return Effect.as(Effect.acquireRelease(opening, close), line);
+    const settingUp = client.command(
+      `setting up ${name}`,
+      Companion.pinMode,
+      pin,
+      mode,
+      level,
+      edges,
+    );
+    return Effect.map(Effect.andThen(Effect.acquireRelease(listening, close), settingUp), () => {
+      isSetUp = true;
+      return line;
+    });
   }
 }

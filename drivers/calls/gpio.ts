@@ -12,7 +12,7 @@ interface Session {
   readonly edges: Inbox<Edge>;
 }
 
-/** Past this many that the app has not collected, edges are only counted. */
+/** Past this many that the app has not collected, each edge replaces the one before, and counts it. */
 const MOST_EDGES = 1024;
 
 const claims = new Claims<Session>();
@@ -23,12 +23,12 @@ function labelOf(bank: string, line: string): string {
 
 function openLine(port: GpioPort, name: string, settings: LineSettings): Opening<Session> {
   const edges = new Inbox<Edge>(`for an edge on ${name}`);
-  let dropped = 0;
+  let newest = { level: false, missed: 0 };
   const keep = ({ level, missed }: Edge): void => {
-    dropped += missed + 1;
-    if (edges.size >= MOST_EDGES) return;
-    edges.put({ level, missed: dropped - 1 });
-    dropped = 0;
+    if (edges.size < MOST_EDGES) {
+      newest = { level, missed };
+      edges.put(newest);
+    } else Object.assign(newest, { level, missed: newest.missed + 1 + missed });
   };
   return Effect.map(port.open(name, settings, keep), (line) => ({ line, edges }));
 }

@@ -8,6 +8,7 @@ import {
   LineError,
   type Opening,
   type Operation,
+  type SerialListener,
   type SerialPort,
   type SerialSettings,
   type SerialWriter,
@@ -15,6 +16,11 @@ import {
 
 export type SerialNews =
   Uint8Array | { readonly errors: number } | { readonly lost: string } | "back";
+
+interface Change {
+  readonly settings: SerialSettings;
+  readonly done: Completion<void, DriverError>;
+}
 
 /** Past this much that the app has not collected, bytes are lost as an overrun. */
 const MOST_UNREAD_BYTES = 1024 * 1024;
@@ -28,19 +34,31 @@ export class SerialSession {
   #isOverrun = false;
   #writer: SerialWriter | undefined;
   #trouble = "";
+  #isLost = false;
+  #settings: SerialSettings;
+  /** Settings to try at the next open, and who waits to hear how that went. */
+  #change: Change | undefined;
+  #closing = new Completion("for the serial port to go");
 
-  private constructor(port: SerialPort) {
+  private constructor(port: SerialPort, settings: SerialSettings) {
     this.#port = port;
+    this.#settings = settings;
     this.#news = new Inbox(`for data from ${port.path}`);
   }
 
   static open(port: SerialPort, settings: SerialSettings): Opening<SerialSession> {
-    const session = new SerialSession(port);
-    const first = new Completion<void, DriverError>(`for ${port.path} to open`);
-    return Effect.as(
-      Effect.andThen(Effect.forkScoped(session.#keepOpen(settings, first)), first.wait()),
-      session,
-    );
+    const session = new SerialSession(port, settings);
+    const opened = session.#ask(settings);
+    return Effect.as(Effect.andThen(Effect.forkScoped(session.#keepOpen()), opened), session);
+  }
+
+  /** Reopens the port. If it refuses the settings, it goes on with the old. */
+  configure(settings: SerialSettings): Operation {
+    if (this.#writer === undefined) return refuse("INTERNAL", this.#trouble);
+    this.#writer = undefined;
+    this.#trouble = `${this.#port.path} is being reconfigured`;
+    this.#closing.complete(Exit.void);
+    return this.#ask(settings);
   }
 
   /** Blocks until there is news. */
@@ -65,35 +83,56 @@ export class SerialSession {
     return taken.wait();
   }
 
-  #keepOpen(settings: SerialSettings, first: Completion<void, DriverError>): Effect.Effect<void> {
+  #ask(settings: SerialSettings): Operation {
+    this.#change = { settings, done: new Completion(`for ${this.#port.path} to open`) };
+    return this.#change.done.wait();
+  }
+
+  #keepOpen(): Effect.Effect<void> {
     return Effect.gen({ self: this }, function* () {
-      for (;;) {
-        const exit = yield* Effect.exit(Effect.scoped(this.#hold(settings, first)));
-        if (!first.isDone) return first.complete(exit);
-        yield* Effect.sleep(REOPEN_MILLIS);
+      let refusal: (() => void) | undefined;
+      for (let hasOpened = false; ; ) {
+        const change = this.#change;
+        this.#change = undefined;
+        const settings = change?.settings ?? this.#settings;
+        const onOpen = (): void => {
+          hasOpened = true;
+          this.#settings = settings;
+          change?.done.complete(Exit.void);
+          refusal?.();
+        };
+        const exit = yield* Effect.exit(Effect.scoped(this.#hold(settings, onOpen)));
+        refusal?.();
+        if (change?.done.isDone === false) {
+          // It is told once the old settings are back, or have failed too.
+          refusal = () => change.done.complete(exit);
+          if (!hasOpened) return refusal();
+        } else if (this.#change === undefined) yield* Effect.sleep(REOPEN_MILLIS);
       }
     });
   }
 
-  /** Blocks until the device has gone. */
-  #hold(settings: SerialSettings, first: Completion<void, DriverError>): Opening<void> {
-    const gone = new Completion("for the serial port to go");
-    const lost = (cause: string): void => {
-      this.#writer = undefined;
-      this.#trouble = cause;
-      this.#news.put({ lost: cause });
-      gone.complete(Exit.void);
-    };
-    const listener = {
-      receive: (bytes: Uint8Array): void => this.#keep(bytes, bytes.length),
-      lineError: (errors: number): void => this.#keep({ errors }, 0),
-      lost,
+  /** Blocks until the device has gone, or is to be reconfigured. */
+  #hold(settings: SerialSettings, onOpen: () => void): Opening<void> {
+    const closing = new Completion("for the serial port to go");
+    this.#closing = closing;
+    const listener: SerialListener = {
+      receive: (bytes) => this.#keep(bytes, bytes.length),
+      lineError: (errors) => this.#keep({ errors }, 0),
+      lost: (cause) => {
+        this.#writer = undefined;
+        this.#trouble = cause;
+        this.#isLost = true;
+        this.#news.put({ lost: cause });
+        closing.complete(Exit.void);
+      },
     };
     return Effect.flatMap(this.#port.open(listener, settings), (writer) => {
       this.#writer = writer;
-      if (first.isDone) this.#news.put("back");
-      first.complete(Exit.void);
-      return gone.wait();
+      if (this.#isLost) this.#news.put("back");
+      this.#isLost = false;
+      onOpen();
+      return closing.wait();
     });
   }
 

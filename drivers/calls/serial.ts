@@ -10,20 +10,29 @@ import { type SerialNews, SerialSession } from "./serial-session.ts";
 
 const claims = new Claims<SerialSession>();
 
+function checkSettings(given: SerialSettings): SerialSettings {
+  return {
+    baudRate: checkInteger("baudRate", given.baudRate, 50, 4_000_000),
+    parity: checkChoice("parity", given.parity, ["none", "even", "odd"]),
+    stopBits: checkChoice("stopBits", given.stopBits, [1, 2]),
+    flowControl: checkChoice("flowControl", given.flowControl, [false, true]),
+  };
+}
+
 /** One app has a port at a time. */
 export const serialPort = {
   open: portCall(
     "serial.open",
     SERIAL_PORT,
-    ({ port, caller, label }, given: SerialSettings): Operation => {
-      const settings = {
-        baudRate: checkInteger("baudRate", given.baudRate, 50, 4_000_000),
-        parity: checkChoice("parity", given.parity, ["none", "even", "odd"]),
-        stopBits: checkChoice("stopBits", given.stopBits, [1, 2]),
-        flowControl: checkChoice("flowControl", given.flowControl, [false, true]),
-      };
-      return claims.acquire(caller.domain, label, SerialSession.open(port, settings));
-    },
+    ({ port, caller, label }, settings: SerialSettings): Operation =>
+      claims.acquire(caller.domain, label, SerialSession.open(port, checkSettings(settings))),
+  ),
+
+  configure: portCall(
+    "serial.configure",
+    SERIAL_PORT,
+    ({ caller, label }, settings: SerialSettings): Operation =>
+      claims.of(caller.domain, label).configure(checkSettings(settings)),
   ),
 
   read: portCall(

@@ -8,14 +8,15 @@ import { Claims } from "./claims.ts";
 import { portCall } from "./device.ts";
 
 interface Session {
-  last?: SpiSettings;
+  /** Set while the select may be asserted, which it is in the middle of a transfer too. */
+  selected?: SpiSettings | undefined;
 }
 
 const claims = new Claims<Session>();
 
-function deselect(port: SpiPort, { last }: Session): Effect.Effect<void> {
-  return last?.keepSelected
-    ? Effect.ignore(port.transfer(NO_BYTES, { ...last, keepSelected: false }))
+function deselect(port: SpiPort, { selected }: Session): Effect.Effect<void> {
+  return selected
+    ? Effect.ignore(port.transfer(NO_BYTES, { ...selected, keepSelected: false }))
     : Effect.void;
 }
 
@@ -36,12 +37,17 @@ export const spiPort = {
       const session = claims.of(caller.domain, label);
       const bytes = copyBytes(caller, "the data", data);
       checkInteger("the data's length", bytes.length, 0, MOST_DMA_BYTES);
-      session.last = {
+      const checked = {
         frequency: checkInteger("the frequency", settings.frequency, 1, port.mostFrequency),
         mode: checkChoice("the mode", settings.mode, [0, 1, 2, 3]),
         keepSelected: settings.keepSelected === true,
       };
-      return port.transfer(bytes, session.last);
+      session.selected = checked;
+      const moved = Effect.tapError(port.transfer(bytes, checked), () => deselect(port, session));
+      return Effect.map(moved, (received) => {
+        if (!checked.keepSelected) session.selected = undefined;
+        return received;
+      });
     },
   ),
 

@@ -22,6 +22,9 @@ interface OpenLine {
   seen: boolean;
 }
 
+/** Were it no time, an edge that is wired back to its own output would stop the clock. */
+const WRITE_MILLIS = 0.001;
+
 export class MockGpio implements GpioPort {
   readonly lines: readonly string[];
   readonly #kernel: Kernel;
@@ -56,7 +59,8 @@ export class MockGpio implements GpioPort {
       this.#wiring.whenPlugged(() => {
         this.#wiring.onLog?.(`${name}=${shown}`);
         line.driven = level;
-        return Effect.sync(() => this.#settle());
+        this.#settle();
+        return Effect.sleep(WRITE_MILLIS);
       });
     const handle: GpioLine = {
       read: () => this.#wiring.whenPlugged(() => Effect.succeed(this.#levelOf(name))),

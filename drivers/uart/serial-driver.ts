@@ -90,19 +90,14 @@ export abstract class SerialDriver<Event> extends Peripheral<Event | LinkEvent> 
     return serialPort.close(this.device);
   }
 
-  /** If the port refuses the new settings, it is opened again with the old. */
-  protected reopen(config: SerialConfig): Operation {
-    const [before, after] = [this.#settings, withDefaults(DEFAULTS, config)];
-    const openWith = (settings: SerialSettings): Operation =>
-      Effect.suspend(() => {
-        this.#settings = settings;
-        return this.open();
-      });
-    const reopening = Effect.andThen(
-      Effect.suspend(() => this.close()),
-      openWith(after),
-    );
-    return this.perform(Effect.tapError(reopening, () => openWith(before)));
+  protected configure(config: SerialConfig): Operation {
+    const settings = withDefaults(DEFAULTS, config);
+    const configuring = Effect.map(serialPort.configure(this.device, settings), () => {
+      this.#settings = settings;
+    });
+    if (!this.isInInterrupt) return this.perform(configuring);
+    this.submitUnlessBehind(configuring);
+    return Effect.void;
   }
 
   /** Runs the step in the next interrupt, before any more bytes are offered. */

@@ -69,6 +69,8 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   #linked: Sending | undefined;
   /** A blocking `rx`. */
   #reading: Completion<void, DriverError> | undefined;
+  /** Why the port is gone, while it is. */
+  #trouble: string | undefined;
   #errors = 0;
   #hasNewData = false;
   #wantsByteEvents = false;
@@ -77,7 +79,9 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   reconfigure(config: SerialConfig): Operation {
     if (!this.isInitialised)
       return refuse("INVALID_STATE", `the driver for ${this.device} is not initialised`);
-    return this.txInProgress() ? refuse("BUSY", `${this.device} is sending`) : this.reopen(config);
+    return this.txInProgress()
+      ? refuse("BUSY", `${this.device} is sending`)
+      : this.configure(config);
   }
 
   tx(data: Bytes, given?: TxFlags): Operation {
@@ -129,6 +133,8 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   rx(buffer: Uint8Array): Operation {
     if (this.#reading !== undefined)
       return refuse("BUSY", `another thread is reading ${this.device}`);
+    if (this.handler === undefined && this.#trouble !== undefined)
+      return refuse("INTERNAL", this.#trouble);
     const reading = this.handler === undefined ? this.completion() : undefined;
     const set = this.rxBufferSet(buffer);
     if (set !== Effect.void) return set;
@@ -212,6 +218,7 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   }
 
   protected override onLink(event: LinkEvent): void {
+    this.#trouble = event.type === "DISCONNECTED" ? event.reason : undefined;
     if (event.type === "DISCONNECTED") this.#endReading(refuse("INTERNAL", event.reason));
     this.raise(event);
   }
@@ -229,7 +236,11 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   #fromReceiver(event: ReceiverEvent): void {
     if (event.type === "RX_DONE") {
       this.#events.ENDRX.fire();
-      this.#endReading(Effect.void);
+      this.#endReading(
+        event.length === event.buffer.length
+          ? Effect.void
+          : refuse("FORBIDDEN", `the reception on ${this.device} was stopped`),
+      );
     } else if (event.type === "ERROR" && this.handler === undefined) {
       this.#errors |= event.mask;
       this.#endReading(refuse("INTERNAL", `${this.device} reports: ${describeErrors(event.mask)}`));

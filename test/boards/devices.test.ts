@@ -232,3 +232,15 @@ t.test("board info, i2c scan and doctor", async (t) => {
     ],
   );
 });
+
+t.test("the MCU's select is released when an app fails in the middle of a transfer", async (t) => {
+  const main = `yield* thread.create(spim.xfer(yield* spim.init("spi"), { rx: new Uint8Array(8000) })); yield* sleep(100); throw new Error("bang");`;
+  const apps = {
+    a: { settings: { uses: ["spi"], restart: "never" }, main },
+    b: "yield* sleep(2000);",
+  };
+  const events = await runApps(apps, undefined, {
+    board: boardFile(testDevices("bridge", { spi: { log: true } })),
+  });
+  t.same([events.logs("brezza")[0], events.logs("brezza").at(-1)], ["spi: CS+", "spi: CS-"]);
+});

@@ -1,5 +1,5 @@
 import { encode } from "@msgpack/msgpack";
-import { gpio, led, matrix, ppi, sleep, timer, uptime } from "brezza";
+import { gpio, irq, led, matrix, ppi, sleep, timer, uptime } from "brezza";
 import t from "tap";
 import { faultOf, onBoard, onMocks, testDevices } from "../support/board.ts";
 import { outcome } from "../support/kernel.ts";
@@ -74,3 +74,20 @@ t.test("misuse is an oops", async (t) => {
   t.match(await faultOf(() => matrix.draw("matrix", new Uint8Array(104).fill(8))), /from 0 to 7/);
   t.match(await faultOf(() => led.set("led", "pink")), /one of 'off'/);
 });
+
+t.test("a pin that is far behind ends at the last level, and a feedback loop lets time pass", (t) =>
+  onMocks(function* () {
+    const [output, input] = [
+      yield* gpio.output("pins", "D2"),
+      yield* gpio.input("pins", "D3", { edges: "both" }),
+    ];
+    yield* irq.offload(function* () {
+      for (let n = 0; n <= 200; n++) yield* gpio.write(output, n < 200);
+    });
+    yield* sleep(1);
+    t.equal(yield* gpio.read(input), false);
+    yield* ppi.connect(yield* gpio.edgeEvent(input), yield* gpio.task(output, "TOGGLE"));
+    yield* gpio.toggle(output);
+    t.equal(yield* sleep(1), 0);
+  }),
+);

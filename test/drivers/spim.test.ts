@@ -173,3 +173,11 @@ t.test("what nrfx asserts is an oops", async (t) => {
     /to 65535/,
   );
 });
+
+t.test("a blocking transfer that is timed out is aborted", (t) =>
+  onMocks(function* () {
+    const [bus, rx] = [yield* spim.init("spi"), new Uint8Array(4000)];
+    yield* Effect.timeoutOption(spim.xfer(bus, { rx }), 1);
+    t.same([yield* code(spim.xfer(bus, { tx: [1] })), rx[0]], ["ok", 0]);
+  }),
+);

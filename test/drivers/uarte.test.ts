@@ -2,7 +2,7 @@
 import { LineError, ppi, sleep, thread, uarte, uptime } from "brezza";
 import * as Effect from "effect/Effect";
 import t from "tap";
-import { onMocks } from "../support/board.ts";
+import { onBoard, onMocks, testDevices } from "../support/board.ts";
 import { outcome } from "../support/kernel.ts";
 
 const code = (call) => outcome(Effect.asVoid(call));
@@ -288,5 +288,41 @@ t.test("blocking: a time-out, an abort and a line error each end a read", (t) =>
       ],
       ["INTERNAL", LineError.PARITY, 0],
     );
+  }),
+);
+
+t.test("while it is unplugged, a read and a reconfigure fail, and the port still comes back", (t) =>
+  onMocks(function* ({ wiring }) {
+    const uart = yield* uarte.init("uart");
+    wiring("uart").inject("unplug");
+    yield* sleep(1);
+    t.same(
+      [yield* code(uarte.rx(uart, room())), yield* code(uarte.reconfigure(uart, {}))],
+      ["INTERNAL", "INTERNAL"],
+    );
+    wiring("uart").clear("unplug");
+    yield* sleep(600);
+    t.equal(yield* code(uarte.tx(uart, room())), "ok");
+  }),
+);
+
+t.test("settings that the port refuses leave it working with the old", (t) =>
+  onBoard(testDevices("bridge"), function* () {
+    const [uart, echo] = [yield* uarte.init("uart"), room(2)];
+    for (const config of [{ baudRate: 300 }, { flowControl: true }])
+      t.equal(yield* code(uarte.reconfigure(uart, config)), "NOT_SUPPORTED");
+    yield* uarte.tx(uart, [1, 2]);
+    yield* uarte.rx(uart, echo);
+    t.same([...echo], [1, 2]);
+  }),
+);
+
+t.test("a handler may change the rate", (t) =>
+  onMocks(function* () {
+    const { uart } = yield* opened(0, (_, uart) => uarte.reconfigure(uart, { baudRate: 1000 }));
+    yield* uarte.tx(uart, room(1));
+    yield* sleep({ at: 10 });
+    yield* uarte.tx(uart, room(10), { blocking: true });
+    t.equal(yield* uptime(), 110);
   }),
 );

@@ -60,9 +60,9 @@ const alone = {
     main: `const bus = yield* twi.init("qwiic"); yield* twi.enable(bus);
       yield* log(Math.round((yield* hs300x.measure(bus)).humidity), yield* bridge.call("sketch"));
       try { yield* twi.xfer(bus, { type: "RX", address: 1, length: 1 }); } catch (error) { yield* log(error instanceof DriverError, error.code); }
-      yield* irq.offload(led.set("led1", "blue"));
+      yield* led.set("led1", "blue");
       console.log(yield* led.get("led1"), process.env.BOARD_NAME, process.env.APP_HOME.endsWith("/devices"));
-      yield* cpuLoad.init(); yield* busyWait(50);
+      yield* irq.offload(cpuLoad.init()); yield* busyWait(50);
       yield* log((yield* cpuLoad.apps()).some(({ app, load }) => app === "devices" && load > 0), (yield* cpuLoad.threads()).some(({ thread }) => thread === "main"));
       yield* onExit(function* () { yield* log(yield* bridge.call("sketch"), "in a finalizer"); });`,
   },

@@ -2,6 +2,7 @@
 
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
+import { devicesClosed } from "../drivers/calls/claims.ts";
 import { Alarm } from "../kernel/alarms.ts";
 import { Completion } from "../kernel/completion.ts";
 import type { Kernel } from "../kernel/kernel.ts";
@@ -69,11 +70,13 @@ export class BootedRuntime implements Runtime {
   shutdown(): Promise<void> {
     this.#launcher.close();
     this.#stopped.complete(Exit.void);
-    this.#shutdown ??= this.kernel.run(this.supervisor.stopAll()).finally(async () => {
-      this.#system.close();
-      await this.#system.logFiles?.flush();
-      clearInterval(this.#keepAlive);
-    });
+    this.#shutdown ??= this.kernel
+      .run(this.supervisor.stopAll(devicesClosed(this.kernel)))
+      .finally(async () => {
+        this.#system.close();
+        await this.#system.logFiles?.flush();
+        clearInterval(this.#keepAlive);
+      });
     return this.#shutdown;
   }
 

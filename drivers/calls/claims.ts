@@ -20,6 +20,8 @@ interface Claim<Value> {
   value?: Value;
 }
 
+const LONGEST_CLOSE_MILLIS = 2000;
+
 const keepers = new WeakMap<Kernel, Domain>();
 const owned = new WeakMap<Domain, Set<Completion>>();
 
@@ -43,6 +45,14 @@ function claimsOf(owner: Domain): Set<Completion> {
   }
   owned.set(owner, claims);
   return claims;
+}
+
+/** Blocks until all that apps have held is closed, or seems stuck. For when they have all ended. */
+export function devicesClosed(kernel: Kernel): Effect.Effect<void> {
+  const closed = Effect.suspend(() =>
+    Effect.forEach([...(keepers.get(kernel)?.threads ?? [])], (holder) => holder.ended),
+  );
+  return Effect.asVoid(Effect.timeoutOption(closed, LONGEST_CLOSE_MILLIS));
 }
 
 /** By the label of what is claimed, which is unique on a board. */

@@ -133,10 +133,13 @@ export class Supervisor {
     return Effect.forEach(tasks.toReversed(), stopOne, { discard: true });
   }
 
-  stopAll(): Effect.Effect<void> {
+  /** The services are still there for `afterApps`. */
+  stopAll(afterApps: Effect.Effect<void> = Effect.void): Effect.Effect<void> {
     return Effect.suspend(() => {
       for (const app of this.activeApps) app.retire();
-      return this.stop([...this.#services, ...this.activeApps]);
+      return Effect.all([this.stop(this.activeApps), afterApps, this.stop(this.#services)], {
+        discard: true,
+      });
     });
   }
 

@@ -3,7 +3,8 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { sem, uartAsync, uarte, wait } from "brezza";
 import t from "tap";
-import { onBoard } from "../support/board.ts";
+import { REAL_TIME, runApps } from "../support/apps.ts";
+import { boardFile, onBoard } from "../support/board.ts";
 import { folderWith } from "../support/files.ts";
 import { plugIn } from "../support/wire.ts";
 
@@ -82,3 +83,17 @@ for (const [name, open] of Object.entries(drivers)) {
     );
   });
 }
+
+t.test("a runtime that has shut down has let go of its port", async (t) => {
+  const device = join(folderWith(), "tty");
+  await plugIn(t, device);
+  const options = {
+    ...REAL_TIME,
+    board: boardFile({ serial: { tty: { backend: "linux", device } } }),
+  };
+  const a = {
+    settings: { uses: ["tty"], isolation: "thread", restart: "never" },
+    main: `yield* uarte.init("tty"); yield* log("open");`,
+  };
+  for (const _ of [1, 2]) t.same((await runApps({ a }, undefined, options)).logs(), ["open"]);
+});

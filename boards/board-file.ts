@@ -21,7 +21,7 @@ function fileOf(name: string): string {
   return join(packageRoot(), "boards", name, "board.yaml");
 }
 
-function shippedBoards(): string[] {
+export function shippedBoards(): string[] {
   return readdirSync(join(packageRoot(), "boards")).filter((name) => existsSync(fileOf(name)));
 }
 
@@ -45,9 +45,19 @@ function pathOf(board: string): string {
   );
 }
 
+/** The build has checked the shipped boards, which spares every start their YAML. They are kept by their text. */
+function prechecked(path: string): BoardSpec | undefined {
+  const all = join(packageRoot(), "dist/boards.json");
+  return existsSync(all)
+    ? JSON.parse(readFileSync(all, "utf8"))[readFileSync(path, "utf8")]
+    : undefined;
+}
+
 /** `board` is the name of one that brezza ships, or the path of a board.yaml. */
 export function readBoard(board: string): BoardFile {
   const path = pathOf(board);
+  const known = path === board ? undefined : prechecked(path);
+  if (known !== undefined) return { spec: known, folder: dirname(path) };
   const file = readYamlFile(path);
   const spec = check(file, boardSchema);
   checkBoard(file, spec);

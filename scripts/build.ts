@@ -1,10 +1,12 @@
 /** Builds dist/: the bundles, the notices of the libraries in them, and with --types the declarations. */
 
+import { isAscii } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, type Metafile } from "esbuild";
+import { readBoard, shippedBoards } from "../boards/board-file.ts";
 import { BUNDLE_OPTIONS } from "./bundle-options.ts";
 
 function writeNotices({ inputs }: Metafile): void {
@@ -17,6 +19,18 @@ function writeNotices({ inputs }: Metafile): void {
     return `# ${folder.split("node_modules/").at(-1)}\n\n${readFileSync(join(folder, licence), "utf8").trim()}\n`;
   });
   writeFileSync("dist/THIRD_PARTY_NOTICES.txt", notices.join("\n"));
+}
+
+function writeBoards(): void {
+  const boards = shippedBoards().map((name) => [
+    readFileSync(`boards/${name}/board.yaml`, "utf8"),
+    readBoard(name).spec,
+  ]);
+  const refusingInfinity = (key: string, value: unknown): unknown => {
+    if (value === Infinity) throw new Error(`JSON cannot hold ${key} of a shipped board`);
+    return value;
+  };
+  writeFileSync("dist/boards.json", JSON.stringify(Object.fromEntries(boards), refusingInfinity));
 }
 
 const SMALL = { ...BUNDLE_OPTIONS, minifyWhitespace: true, minifySyntax: true };
@@ -36,6 +50,7 @@ async function buildExecutable(name: string, entry: string): Promise<Metafile> {
     define: { "import.meta.url": "moduleUrl" },
     metafile: true,
   });
+  if (!isAscii(readFileSync(outfile))) throw new Error(`${outfile} must be ASCII for its launcher`);
   const hash = createHash("sha256").update(readFileSync(outfile)).digest("hex");
   await build({
     ...SMALL,
@@ -61,6 +76,7 @@ const [everything] = await Promise.all([
   }),
 ]);
 writeNotices(everything);
+writeBoards();
 
 if (process.argv.includes("--types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {

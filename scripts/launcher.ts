@@ -63,6 +63,6 @@ function saveSoon(path: string, script: Script): void {
 
 const path = cachePath();
 const cachedData = path === undefined ? undefined : load(path);
-const script = new Script(readFileSync(bundle, "utf8"), { filename: bundle, cachedData });
+const script = new Script(readFileSync(bundle, "latin1"), { filename: bundle, cachedData });
 if (path !== undefined && script.cachedDataRejected !== false) saveSoon(path, script);
 script.runInThisContext()(require, bundle);

@@ -100,6 +100,7 @@ export async function runAppProcess(api: object): Promise<never> {
   throttle.flush();
   flushTrace?.();
   // The runtime tells from this whether somebody else has stopped the app.
-  if (wasTerminated) process.removeAllListeners("SIGTERM").kill(process.pid, "SIGTERM");
+  if (wasTerminated)
+    process.on("exit", () => process.removeAllListeners("SIGTERM").kill(process.pid, "SIGTERM"));
   return exit(0);
 }

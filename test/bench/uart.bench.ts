@@ -84,5 +84,7 @@ const against = (micros) => `${figure(micros, "µs")} against ${figure(theirs, "
 report("UARTE in a thread app, speed against serialport", theirs / ours, "x", against(ours), {
   atLeast: 1.5,
 });
-report("UARTE in a process app, speed against serialport", theirs / apart, "x", against(apart));
+report("UARTE in a process app, speed against serialport", theirs / apart, "x", against(apart), {
+  atLeast: 1.5,
+});
 cable.stdin.end();

@@ -45,12 +45,15 @@ function pathOf(board: string): string {
   );
 }
 
-/** The build has checked the shipped boards, which spares every start their YAML. They are kept by their text. */
+let precheckedByText: Readonly<Record<string, BoardSpec>> | undefined;
+
+/** The build has checked the shipped boards, which spares every start their YAML. */
 function prechecked(path: string): BoardSpec | undefined {
-  const all = join(packageRoot(), "dist/boards.json");
-  return existsSync(all)
-    ? JSON.parse(readFileSync(all, "utf8"))[readFileSync(path, "utf8")]
-    : undefined;
+  if (precheckedByText === undefined) {
+    const all = join(packageRoot(), "dist/boards.json");
+    precheckedByText = existsSync(all) ? JSON.parse(readFileSync(all, "utf8")) : {};
+  }
+  return precheckedByText?.[readFileSync(path, "utf8")];
 }
 
 /** `board` is the name of one that brezza ships, or the path of a board.yaml. */

@@ -7,6 +7,12 @@ import { readAttribute, readNumber } from "./attributes.ts";
 import { DeviceQueue } from "./device-queue.ts";
 import { hasErrno, ifMissing } from "./failures.ts";
 
+interface Scaling {
+  readonly offset: number;
+  /** In millivolts a count. */
+  readonly scale: number;
+}
+
 const ROOT = "/sys/bus/iio/devices";
 const FIXES = {
   missing: `load the converter's driver, and compare the board file with ${ROOT}`,
@@ -59,7 +65,8 @@ export class LinuxAnalog implements AnalogPort {
     return this.#queue.run(async () => {
       const folder = await this.#find();
       const microvolts: number[] = [];
-      for (const input of inputs) microvolts.push(await this.#convert(folder, input));
+      const known = new Map<number, Scaling>();
+      for (const input of inputs) microvolts.push(await this.#convert(folder, input, known));
       return microvolts;
     });
   }
@@ -82,11 +89,16 @@ export class LinuxAnalog implements AnalogPort {
     );
   }
 
-  async #convert(folder: string, input: string): Promise<number> {
+  /** `known` spares a call that oversamples from reading the same offset and scale again. */
+  async #convert(folder: string, input: string, known: Map<number, Scaling>): Promise<number> {
     const channel = this.#channels.get(input);
     if (channel === undefined) throw new DriverError("INVALID_PARAM", `there is no input ${input}`);
     const count = await readNumber(`${folder}/in_voltage${channel}_raw`);
-    const offset = (await property(folder, channel, "offset")) ?? 0;
-    return Math.round((count + offset) * (await this.#scale(folder, channel)) * 1000);
+    const { offset, scale } = known.get(channel) ?? {
+      offset: (await property(folder, channel, "offset")) ?? 0,
+      scale: await this.#scale(folder, channel),
+    };
+    known.set(channel, { offset, scale });
+    return Math.round((count + offset) * scale * 1000);
   }
 }

@@ -5,12 +5,15 @@ import { fileURLToPath } from "node:url";
 
 let root: string | undefined;
 
-/** The folder that brezza is installed in, wherever in it this code has been bundled to. */
-export function packageRoot(): string {
+function findRoot(): string {
   // The executables are in dist/bundles, and Node's resolver would add to each of their starts.
   const above = join(fileURLToPath(import.meta.url), "../../..");
-  root ??= existsSync(join(above, "dist/bundles/app-process.js"))
-    ? above
-    : dirname(createRequire(import.meta.url).resolve("brezza/package.json"));
+  if (existsSync(join(above, "dist/bundles/app-process.js"))) return above;
+  return dirname(createRequire(import.meta.url).resolve("brezza/package.json"));
+}
+
+/** The folder that brezza is installed in, wherever in it this code has been bundled to. */
+export function packageRoot(): string {
+  root ??= findRoot();
   return root;
 }

@@ -1,8 +1,7 @@
 /** The MCU's serial line as a peer of the router: kept open, resynchronised, and never jammed. */
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
-import type { Scope } from "effect/Scope";
-import type { SerialPort } from "../../../drivers/ports.ts";
+import type { Opening, SerialPort } from "../../../drivers/ports.ts";
 import { Alarm } from "../../../kernel/alarms.ts";
 import { Completion } from "../../../kernel/completion.ts";
 import type { Domain } from "../../../kernel/domain.ts";
@@ -69,9 +68,7 @@ export class SerialLink {
       this.#change = new Completion("for the serial line");
       if (!this.#isWanted) return this.#change.wait();
       return Effect.scoped(this.#hold(domain)).pipe(
-        Effect.catch(({ message }) =>
-          Effect.sync(() => this.#complain(domain, message.replace(/^INTERNAL: /, ""))),
-        ),
+        Effect.catch(({ detail }) => Effect.sync(() => this.#complain(domain, detail))),
         Effect.andThen(withCaller(() => this.#pause())),
       );
     }),
@@ -96,7 +93,7 @@ export class SerialLink {
   }
 
   /** Opens the line, and blocks until it is lost or no longer wanted. */
-  #hold(domain: Domain): Effect.Effect<void, Error, Scope> {
+  #hold(domain: Domain): Opening<void> {
     return Effect.gen({ self: this }, function* () {
       const { kernel } = domain;
       const { line } = this.#mcu;

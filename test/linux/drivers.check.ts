@@ -8,7 +8,7 @@ import { LinuxGpio } from "../../drivers/linux/gpio.ts";
 import { LinuxI2c } from "../../drivers/linux/i2c.ts";
 import { LinuxSerialPort } from "../../drivers/linux/serial.ts";
 import { LinuxSpi } from "../../drivers/linux/spi.ts";
-import { Kernel } from "../../kernel/kernel.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
 import { namedObject } from "../../kernel/syscall/objects.ts";
 import { contracts } from "../drivers/contract/suites.ts";
 import { onKernel } from "../support/kernel.ts";
@@ -25,20 +25,11 @@ const devices = [
   namedObject("usb", SERIAL_PORT, new LinuxSerialPort(USB_UART, 115_200)),
 ];
 
-/** The devices outlive each kernel, so it is halted only when its own threads have closed them. */
-async function run(body) {
-  let halt = async () => {};
+function run(body) {
   const prepare = (kernel: Kernel) => {
     for (const device of devices) kernel.publish(device);
-    kernel.halt = () => {};
-    halt = async () => {
-      await until(() => [...kernel.domains].every(({ threads }) => threads.size === 0));
-      Kernel.prototype.halt.call(kernel);
-    };
   };
-  await onKernel(() => body(wire), { virtualTime: false, privilege: "user", prepare }).finally(() =>
-    halt(),
-  );
+  return onKernel(() => body(wire), { virtualTime: false, privilege: "user", prepare });
 }
 
 t.test("contracts", (t) => contracts(t, { run, volts: 1.5 }));

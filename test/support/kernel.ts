@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import { devicesClosed } from "../../drivers/calls/claims.ts";
 import type { Privilege } from "../../kernel/caller.ts";
 import { Domain } from "../../kernel/domain.ts";
 import { Kernel } from "../../kernel/kernel.ts";
@@ -55,6 +56,7 @@ export async function onKernel(body: (bench: Bench) => unknown, options: Options
   };
   await kernel.run(thread.ended);
   domain.close();
+  await kernel.run(devicesClosed(kernel));
   kernel.halt();
 
   if (!options.mayFault && faults.length > 0) throw new Error(faults.join("\n"));

@@ -4,6 +4,7 @@ import { LinuxI2c } from "../drivers/linux/i2c.ts";
 import { LinuxLed } from "../drivers/linux/led.ts";
 import { LinuxSerialPort } from "../drivers/linux/serial.ts";
 import { LinuxSpi } from "../drivers/linux/spi.ts";
+import { USUAL_SERIAL } from "../drivers/ports.ts";
 import type { Builders } from "./builders.ts";
 import type { BoardSpec } from "./schema.ts";
 
@@ -14,7 +15,7 @@ export function linuxBuilders(reserved: BoardSpec["reserved_lines"]): Builders<"
     matrices: (impossible) => impossible,
     i2c: ({ device, frequency }) => new LinuxI2c(device, frequency),
     spi: ({ device, max_frequency }) => new LinuxSpi(device, max_frequency),
-    serial: ({ device }) => new LinuxSerialPort(device, 115_200),
+    serial: ({ device }) => new LinuxSerialPort(device, USUAL_SERIAL.baudRate),
     gpio: ({ chip, lines }) => new LinuxGpio(chip, lines, reserved),
     analog: ({ name, inputs, millivolts_per_count }) =>
       new LinuxAnalog(name, inputs, millivolts_per_count ?? undefined),

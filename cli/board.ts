@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { boardInfo, checkDevices, type Finding, scanI2c } from "../api/inspect-board.ts";
 import { DriverError } from "../drivers/errors.ts";
+import { formatAddress } from "../drivers/i2c-message.ts";
 import type { BoardSettings } from "./board-commands.ts";
 import { ExitStatus } from "./exit-status.ts";
 import { oneLine, table } from "./text.ts";
@@ -24,10 +25,9 @@ export function info(settings: BoardSettings): void {
 export async function scan(bus: string | undefined, settings: BoardSettings): Promise<void> {
   try {
     const result = await scanI2c(settings, bus);
-    const hex = (address: number): string => `0x${address.toString(16).padStart(2, "0")}`;
     const lines = [
-      ...result.found.map(hex),
-      ...result.busy.map((address) => `${hex(address)} (a kernel driver has it)`),
+      ...result.found.map(formatAddress),
+      ...result.busy.map((address) => `${formatAddress(address)} (a kernel driver has it)`),
     ].sort();
     print(
       settings,

@@ -29,6 +29,15 @@ export interface SerialSettings {
   readonly flowControl: boolean;
 }
 
+export const USUAL_SERIAL: SerialSettings = {
+  baudRate: 115_200,
+  parity: "none",
+  stopBits: 1,
+  flowControl: false,
+};
+/** 8N1: a start bit, eight data bits, a stop bit. */
+export const SERIAL_BITS_PER_BYTE = 10;
+
 /** The bits of nrfx's error mask. */
 export const LineError = { OVERRUN: 1, PARITY: 2, FRAMING: 4, BREAK: 8 } as const;
 

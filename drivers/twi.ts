@@ -2,6 +2,7 @@
  * The I2C master, after nrfx's TWI driver. No back end can hold the bus between two calls, so a write
  * without its stop is kept back, and goes out with the transfer that ends the transaction.
  */
+
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Caller } from "../kernel/caller.ts";
@@ -19,6 +20,7 @@ import {
 } from "./arguments.ts";
 import { checkAddress, i2cPort, MOST_I2C_BYTES, MOST_I2C_MESSAGES } from "./calls/i2c.ts";
 import { type DriverError, refuse } from "./errors.ts";
+import { lengthOf } from "./i2c-message.ts";
 import { callsOf, type Handler, type Instance, isInitialised, Peripheral } from "./peripheral.ts";
 import type { I2cMessage, Operation } from "./ports.ts";
 import { type PpiEvent, Trigger } from "./ppi.ts";
@@ -80,10 +82,6 @@ function messagesOf(transfer: TwiTransfer): I2cMessage[] {
     write(transfer.data),
     transfer.type === "TXRX" ? read(transfer.length) : write(transfer.secondData),
   ];
-}
-
-function lengthOf(message: I2cMessage): number {
-  return "read" in message ? message.read : message.write.length;
 }
 
 function dataOf(message: I2cMessage | undefined): Uint8Array {

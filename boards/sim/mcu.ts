@@ -14,7 +14,7 @@ import {
   readEnvelope,
   withId,
 } from "../../services/router/envelope.ts";
-import { RpcCode } from "../../services/router/error-codes.ts";
+import { RpcCode, TOO_LARGE } from "../../services/router/error-codes.ts";
 import { Framer } from "../../services/router/framer.ts";
 import { Params } from "../../services/router/methods/params.ts";
 import { isSuccess, rawParamsOf } from "../../services/router/payload.ts";
@@ -92,9 +92,7 @@ export class SimulatedMcu implements StreamService {
     if (envelope.type === "response") {
       if (this.#serving?.sketch !== sketch) return;
       this.#served((id) =>
-        isTooLarge
-          ? encode.error(id, RpcCode.tooLarge, "message size exceeds the limit")
-          : withId(envelope, id),
+        isTooLarge ? encode.error(id, RpcCode.tooLarge, TOO_LARGE) : withId(envelope, id),
       );
     } else if (isTooLarge || this.#line.backlog > MOST_BACKLOG) {
       if (envelope.type === "request")

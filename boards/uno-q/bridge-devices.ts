@@ -1,7 +1,9 @@
 /** The `bridge` back ends: the MCU does each transfer, for one call over the Bridge or a few. */
+
 import * as Effect from "effect/Effect";
 import { joinBytes } from "../../drivers/arguments.ts";
 import { refuse } from "../../drivers/errors.ts";
+import { formatAddress } from "../../drivers/i2c-message.ts";
 import { fromRgb } from "../../drivers/led.ts";
 import type {
   AnalogPort,
@@ -45,7 +47,7 @@ function i2c(client: CompanionClient, frequency: number): I2cPort {
       );
     return payloadOf(
       client.call(Companion.i2c, address, Uint8Array.from(program)),
-      `0x${address.toString(16).padStart(2, "0")} on the MCU's I2C`,
+      `${formatAddress(address)} on the MCU's I2C`,
     );
   };
   return {

@@ -9,6 +9,7 @@ import {
   type SerialPort,
   type SerialSettings,
   type SerialWriter,
+  USUAL_SERIAL,
 } from "../../drivers/ports.ts";
 import { Companion, CompanionNews, PARITIES, piecesOf } from "./companion.ts";
 import type { CompanionClient } from "./companion-client.ts";
@@ -21,7 +22,7 @@ interface Write {
 /** The UART on D0 and D1. A reset of the MCU, or a write that it does not answer, is an unplug. */
 export class BridgeSerial implements SerialPort {
   readonly path = "the MCU's UART";
-  readonly baudRate = 115_200;
+  readonly baudRate: number = USUAL_SERIAL.baudRate;
   readonly #client: CompanionClient;
   #listener: SerialListener | undefined;
 
@@ -38,8 +39,8 @@ export class BridgeSerial implements SerialPort {
     return this.#client.check();
   }
 
-  open(listener: SerialListener, settings?: SerialSettings): Opening<SerialWriter> {
-    const { baudRate = this.baudRate, parity = "none", stopBits = 1, flowControl } = settings ?? {};
+  open(listener: SerialListener, settings: SerialSettings = USUAL_SERIAL): Opening<SerialWriter> {
+    const { baudRate, parity, stopBits, flowControl } = settings;
     const client = this.#client;
     if (flowControl) return refuse("NOT_SUPPORTED", `${this.path} has no RTS and CTS`);
     return Effect.gen({ self: this }, function* () {

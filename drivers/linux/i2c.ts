@@ -2,8 +2,11 @@
  * An adapter of i2c-dev. It is opened for each transaction: Linux cannot remove an unplugged adapter
  * while a descriptor of it is open.
  */
+
 import { open } from "node:fs/promises";
+import { joinBytes } from "../arguments.ts";
 import { DriverError, refuse } from "../errors.ts";
+import { formatAddress, lengthOf } from "../i2c-message.ts";
 import type { I2cMessage, I2cPort, Operation } from "../ports.ts";
 import { DeviceQueue } from "./device-queue.ts";
 import { hasErrno } from "./failures.ts";
@@ -20,10 +23,6 @@ const POINTER_BYTES = process.arch.endsWith("64") ? 8 : 4;
 const HEADER_BYTES = 2 * POINTER_BYTES;
 /** `struct i2c_msg`: address, flags, length, padding and a pointer. */
 const MESSAGE_BYTES = 8 + POINTER_BYTES;
-
-const hex = (address: number): string => `0x${address.toString(16).padStart(2, "0")}`;
-const lengthOf = (message: I2cMessage): number =>
-  "read" in message ? message.read : message.write.length;
 
 function isSmbusOnly(descriptor: number): boolean {
   const functions = Buffer.alloc(POINTER_BYTES);
@@ -60,7 +59,7 @@ async function plainTransfer(
   const done = await libc().ioctl(descriptor, I2C_RDWR, block);
   if (done < messages.length)
     throw new Error(`only ${done} of ${messages.length} messages were sent`);
-  return new Uint8Array(Buffer.concat(reads));
+  return joinBytes(...reads);
 }
 
 export class LinuxI2c implements I2cPort {
@@ -91,7 +90,7 @@ export class LinuxI2c implements I2cPort {
         ? smbusTransfer(this.#path, messages)
         : plainTransfer(descriptor, messages);
       return transfer.catch((error) => {
-        throw busFailure(`${addresses.map(hex).join(" or ")} on ${this.#path}`, error);
+        throw busFailure(`${addresses.map(formatAddress).join(" or ")} on ${this.#path}`, error);
       });
     });
   }
@@ -119,7 +118,7 @@ export class LinuxI2c implements I2cPort {
       if (!hasErrno(error, "EBUSY")) throw error;
       throw new DriverError(
         "BUSY",
-        `a kernel driver owns ${hex(address)} on ${this.#path}; unbind it under /sys/bus/i2c/drivers`,
+        `a kernel driver owns ${formatAddress(address)} on ${this.#path}; unbind it under /sys/bus/i2c/drivers`,
       );
     }
   }

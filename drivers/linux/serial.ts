@@ -9,13 +9,14 @@ import { isatty, ReadStream } from "node:tty";
 import { promisify } from "node:util";
 import * as Effect from "effect/Effect";
 import { DriverError } from "../errors.ts";
-import type {
-  Opening,
-  Operation,
-  SerialListener,
-  SerialPort,
-  SerialSettings,
-  SerialWriter,
+import {
+  type Opening,
+  type Operation,
+  type SerialListener,
+  type SerialPort,
+  type SerialSettings,
+  type SerialWriter,
+  USUAL_SERIAL,
 } from "../ports.ts";
 import { DeviceQueue } from "./device-queue.ts";
 import { hasErrno } from "./failures.ts";
@@ -65,12 +66,7 @@ export class LinuxSerialPort implements SerialPort {
 
   open(
     listener: SerialListener,
-    settings: SerialSettings = {
-      baudRate: this.baudRate,
-      parity: "none",
-      stopBits: 1,
-      flowControl: false,
-    },
+    settings: SerialSettings = { ...USUAL_SERIAL, baudRate: this.baudRate },
   ): Opening<SerialWriter> {
     return Effect.suspend(() => {
       let connection: Connection | undefined;

@@ -1,9 +1,11 @@
 /** An I2C bus with device models on it. A transaction takes the time that its bits would. */
+
 import * as Effect from "effect/Effect";
 import { withCaller } from "../../kernel/fiber-context.ts";
 import { delay } from "../../kernel/sleep.ts";
 import { joinBytes } from "../arguments.ts";
 import { refuse } from "../errors.ts";
+import { formatAddress, lengthOf } from "../i2c-message.ts";
 import type { I2cMessage, I2cPort, Operation } from "../ports.ts";
 import type { Wiring } from "./wiring.ts";
 
@@ -17,10 +19,6 @@ export interface I2cTarget {
 /** Eight bits and the acknowledge. */
 const BITS_PER_BYTE = 9;
 const RECOVERY_PULSES = 9;
-
-function hex(address: number): string {
-  return address.toString(16).padStart(2, "0");
-}
 
 export class MockI2c implements I2cPort {
   readonly frequency: number;
@@ -45,7 +43,7 @@ export class MockI2c implements I2cPort {
       bits += 1 + BITS_PER_BYTE;
       // Without an acknowledge, the stop follows the address.
       if (this.#targetAt(message.address) === undefined) break;
-      bits += BITS_PER_BYTE * ("read" in message ? message.read : message.write.length);
+      bits += BITS_PER_BYTE * lengthOf(message);
     }
     return this.#after(bits, () =>
       this.#wiring.has("stuck")
@@ -84,9 +82,10 @@ export class MockI2c implements I2cPort {
     };
     for (const message of messages) {
       const target = this.#targetAt(message.address);
-      const where = `0x${hex(message.address)} on ${wiring.name}`;
+      const address = formatAddress(message.address);
+      const where = `${address} on ${wiring.name}`;
       const content = "read" in message ? ` R${message.read}` : ` W${message.write.length}`;
-      log.push(hex(message.address) + (target ? content : ""));
+      log.push(address.slice("0x".length) + (target ? content : ""));
       if (target === undefined)
         return stop(refuse("ANACK", `no device answers at ${where}`), " NACK");
       if ("read" in message) {

@@ -4,10 +4,12 @@ import type { Scope } from "effect/Scope";
 import { Alarm } from "../../kernel/alarms.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { Ring } from "../../kernel/ring.ts";
-import type { SerialListener, SerialPort, SerialWriter } from "../ports.ts";
-
-/** 8N1: a start bit, eight data bits, a stop bit. */
-const BITS_PER_BYTE = 10;
+import {
+  SERIAL_BITS_PER_BYTE,
+  type SerialListener,
+  type SerialPort,
+  type SerialWriter,
+} from "../ports.ts";
 
 /** One direction of the cable. Its writer bounds it, by watching `backlog`. */
 export class Wire {
@@ -23,7 +25,7 @@ export class Wire {
   readonly #alarm = new Alarm(() => this.#deliver());
   #freeAt = 0;
 
-  constructor(kernel: Kernel, baudRate: number, bitsPerByte: number = BITS_PER_BYTE) {
+  constructor(kernel: Kernel, baudRate: number, bitsPerByte: number = SERIAL_BITS_PER_BYTE) {
     this.#kernel = kernel;
     this.#microsPerByte = (bitsPerByte * 1e6) / baudRate;
   }

@@ -9,6 +9,7 @@ import {
   type SerialPort,
   type SerialSettings,
   type SerialWriter,
+  USUAL_SERIAL,
 } from "../ports.ts";
 import { Wire } from "./serial.ts";
 import type { Fault, Wiring } from "./wiring.ts";
@@ -35,7 +36,7 @@ const LINE_FAULTS = new Map<Fault, number>([
 
 export class MockUart implements SerialPort {
   readonly path: string;
-  readonly baudRate = 115_200;
+  readonly baudRate: number = USUAL_SERIAL.baudRate;
   readonly #kernel: Kernel;
   readonly #wiring: Wiring;
   readonly #target: UartTarget;
@@ -51,18 +52,15 @@ export class MockUart implements SerialPort {
     return this.#wiring.check();
   }
 
-  open(listener: SerialListener, settings?: SerialSettings): Opening<SerialWriter> {
+  open(listener: SerialListener, settings: SerialSettings = USUAL_SERIAL): Opening<SerialWriter> {
     const opening = this.#wiring.whenPlugged(() =>
       Effect.sync(() => this.#connect(listener, settings)),
     );
     return Effect.acquireRelease(opening, ({ close }) => Effect.sync(close));
   }
 
-  #connect(
-    listener: SerialListener,
-    settings: SerialSettings | undefined,
-  ): SerialWriter & { close(): void } {
-    const { baudRate = this.baudRate, parity = "none", stopBits = 1 } = settings ?? {};
+  #connect(listener: SerialListener, settings: SerialSettings): SerialWriter & { close(): void } {
+    const { baudRate, parity, stopBits } = settings;
     const wiring = this.#wiring;
     const bitsPerByte = 9 + stopBits + Number(parity !== "none");
     const farRate = this.#target.baudRate ?? baudRate;

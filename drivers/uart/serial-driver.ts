@@ -14,7 +14,12 @@ import { serialPort } from "../calls/serial.ts";
 import type { SerialNews } from "../calls/serial-session.ts";
 import type { DriverError } from "../errors.ts";
 import { type Handler, Peripheral } from "../peripheral.ts";
-import type { Operation, SerialSettings } from "../ports.ts";
+import {
+  type Operation,
+  SERIAL_BITS_PER_BYTE,
+  type SerialSettings,
+  USUAL_SERIAL,
+} from "../ports.ts";
 
 /** The port reopens by itself. Reception goes on into the same buffer, and a send meanwhile is aborted. */
 export type LinkEvent =
@@ -31,18 +36,11 @@ export interface Sending {
   error?: DriverError;
 }
 
-const DEFAULTS: SerialSettings = {
-  baudRate: 115_200,
-  parity: "none",
-  stopBits: 1,
-  flowControl: false,
-};
 /** Longer than a USB adapter's 16 ms of buffering. */
 const PATIENCE_MICROS = 20_000;
 const MOST_WAITING_BYTES = 1024 * 1024;
 /** An abort takes effect between slices, each of which is this long on the wire. */
 const SLICE_SECONDS = 0.005;
-const BITS_PER_BYTE = 10;
 
 export abstract class SerialDriver<Event> extends Peripheral<Event | LinkEvent> {
   #settings: SerialSettings;
@@ -61,7 +59,7 @@ export abstract class SerialDriver<Event> extends Peripheral<Event | LinkEvent> 
     handler: Handler<Event | LinkEvent> | undefined,
   ) {
     super(domain, device, handler);
-    this.#settings = withDefaults(DEFAULTS, config);
+    this.#settings = withDefaults(USUAL_SERIAL, config);
   }
 
   /** Gives how many of the bytes it has taken. */
@@ -91,7 +89,7 @@ export abstract class SerialDriver<Event> extends Peripheral<Event | LinkEvent> 
   }
 
   protected configure(config: SerialConfig): Operation {
-    const settings = withDefaults(DEFAULTS, config);
+    const settings = withDefaults(USUAL_SERIAL, config);
     const configuring = Effect.map(serialPort.configure(this.device, settings), () => {
       this.#settings = settings;
     });
@@ -134,7 +132,7 @@ export abstract class SerialDriver<Event> extends Peripheral<Event | LinkEvent> 
   /** Sends after all that was given before, and then calls `onEnd`. */
   protected send(buffer: Uint8Array, onEnd: (sending: Sending) => void): Sending {
     const sending: Sending = { buffer, length: 0, isAborted: false };
-    const sliceBytes = Math.ceil((this.#settings.baudRate / BITS_PER_BYTE) * SLICE_SECONDS);
+    const sliceBytes = Math.ceil((this.#settings.baudRate / SERIAL_BITS_PER_BYTE) * SLICE_SECONDS);
     const sendSlice = (): Operation => {
       const slice = buffer.subarray(sending.length, sending.length + sliceBytes);
       sending.length += slice.length;

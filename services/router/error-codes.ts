@@ -13,6 +13,9 @@ export const RpcCode = {
   handlerFailed: 255,
 } as const;
 
+/** The stock router's text for `RpcCode.tooLarge`. */
+export const TOO_LARGE = "message size exceeds the limit";
+
 /** Thrown by a built-in method to answer with an error. */
 export class Refusal extends Error {
   readonly code: number;

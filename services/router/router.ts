@@ -13,7 +13,7 @@ import {
   type Response,
   readEnvelope,
 } from "./envelope.ts";
-import { Refusal, RpcCode } from "./error-codes.ts";
+import { Refusal, RpcCode, TOO_LARGE } from "./error-codes.ts";
 import { Framer } from "./framer.ts";
 import { ALWAYS_GRANTED, coreMethods, NEED_REQUEST } from "./methods/core.ts";
 import { type BuiltIn, type BuiltIns, Params } from "./methods/params.ts";
@@ -25,7 +25,6 @@ import { Traffic } from "./traffic.ts";
 
 const MOST_CALLS_OWED = 4096;
 const MOST_BUILT_INS_WAITING = 256;
-const TOO_LARGE = "message size exceeds the limit";
 
 /** The way from a peer to the router. */
 export interface Connection extends ByteSink {

@@ -6,7 +6,7 @@ import type { Socket } from "node:net";
 import type { LogLevel } from "../../kernel/domain.ts";
 import { messageOf, systemCause } from "../files/input-error.ts";
 import type { Response } from "./envelope.ts";
-import { Refusal, RpcCode } from "./error-codes.ts";
+import { Refusal, RpcCode, TOO_LARGE } from "./error-codes.ts";
 import { decodeValue, isSuccess, rawOutcomeOf } from "./payload.ts";
 import type { Peer } from "./peer.ts";
 import { ReconnectingSocket } from "./reconnecting-socket.ts";
@@ -70,7 +70,7 @@ export class StockRouterLink implements Upstream {
         `failed to send request: arduino-router is not there (${this.#trouble})`,
       );
     if (LONGEST_HEAD_BYTES + bytes > this.#settings.mostCallBytes && !ITS_OWN.test(method)) {
-      throw new Refusal(RpcCode.tooLarge, "message size exceeds the limit");
+      throw new Refusal(RpcCode.tooLarge, TOO_LARGE);
     }
     return peer;
   }

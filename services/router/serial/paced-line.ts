@@ -3,7 +3,7 @@
  * be taken back when the MCU resets; what is in the system's buffer would arrive, and jam it.
  */
 
-import type { SerialWriter } from "../../../drivers/ports.ts";
+import { SERIAL_BITS_PER_BYTE, type SerialWriter } from "../../../drivers/ports.ts";
 import { Alarm } from "../../../kernel/alarms.ts";
 import type { Kernel } from "../../../kernel/kernel.ts";
 import { Ring } from "../../../kernel/ring.ts";
@@ -29,7 +29,7 @@ export class PacedLine implements McuHooks {
   constructor(kernel: Kernel, port: SerialWriter, baudRate: number) {
     this.#kernel = kernel;
     this.#port = port;
-    this.#microsPerByte = 10e6 / baudRate;
+    this.#microsPerByte = (SERIAL_BITS_PER_BYTE * 1e6) / baudRate;
   }
 
   get backlog(): number {

@@ -1,8 +1,8 @@
 /** What a schema cannot say of a board's file: names and addresses are unique, and references lead somewhere. */
 import { BRIDGE } from "../services/bridge/client.ts";
+import type { Document, KeyPath } from "../services/files/document.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
-import type { KeyPath, YamlFile } from "../services/files/yaml-file.ts";
 import { type BoardSpec, type DeviceSpec, GROUPS, type Group } from "./schema.ts";
 
 type Flaw = readonly [KeyPath, string];
@@ -71,6 +71,6 @@ function* flawsOf(spec: BoardSpec): Generator<Flaw> {
 }
 
 /** Throws an `InputError` for the first flaw. */
-export function checkBoard(file: YamlFile, spec: BoardSpec): void {
+export function checkBoard(file: Document, spec: BoardSpec): void {
   for (const [path, cause] of flawsOf(spec)) throw new InputError(file.locate(path), cause);
 }

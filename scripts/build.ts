@@ -5,18 +5,27 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build, type Metafile } from "esbuild";
+import { build, type Metafile, type Plugin } from "esbuild";
 import { readBoard, shippedBoards } from "../boards/board-file.ts";
 import { BUNDLE_OPTIONS } from "./bundle-options.ts";
 
-function writeNotices({ inputs }: Metafile): void {
-  const folders = Object.keys(inputs).flatMap(
-    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
-  );
+/** Its licence file, or else the end of its README from that heading on. */
+function licenceOf(folder: string): string {
+  const read = (pattern: RegExp): string | undefined => {
+    const name = readdirSync(folder).find((file) => pattern.test(file));
+    return name && readFileSync(join(folder, name), "utf8");
+  };
+  const licence = read(/^licen[cs]e/i) ?? read(/^readme/i)?.match(/^#+ licen[cs]e.*/ims)?.[0];
+  if (licence === undefined) throw new Error(`${folder} has no licence`);
+  return licence;
+}
+
+function writeNotices(bundles: readonly Metafile[]): void {
+  const folders = bundles
+    .flatMap(({ inputs }) => Object.keys(inputs))
+    .flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   const notices = [...new Set(folders)].sort().map((folder) => {
-    const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-    if (licence === undefined) throw new Error(`${folder} has no licence file`);
-    return `# ${folder.split("node_modules/").at(-1)}\n\n${readFileSync(join(folder, licence), "utf8").trim()}\n`;
+    return `# ${folder.split("node_modules/").at(-1)}\n\n${licenceOf(folder).trim()}\n`;
   });
   writeFileSync("dist/THIRD_PARTY_NOTICES.txt", notices.join("\n"));
 }
@@ -35,6 +44,30 @@ function writeBoards(): void {
 
 const SMALL = { ...BUNDLE_OPTIONS, minifyWhitespace: true, minifySyntax: true };
 
+/** Libraries that few runs need. Each is a file of its own, so that no start has to read it. */
+const LAZY_LIBRARIES = ["cborg", "fflate", "fft.js", "jpeg-js", "jsonc-parser", "pngjs"];
+
+const lazyLibraries: Plugin = {
+  name: "lazy-libraries",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^[^.]/ }, ({ path }) =>
+      LAZY_LIBRARIES.includes(path) ? { path: `./libraries/${path}.cjs`, external: true } : null,
+    ),
+};
+
+async function buildLibraries(): Promise<Metafile> {
+  const { metafile } = await build({
+    ...SMALL,
+    entryPoints: LAZY_LIBRARIES.map((name) => ({ in: name, out: name })),
+    outdir: "dist/libraries",
+    outExtension: { ".js": ".cjs" },
+    format: "cjs",
+    banner: {},
+    metafile: true,
+  });
+  return metafile;
+}
+
 /** One file, behind a launcher: that is what Node starts fastest. */
 async function buildExecutable(name: string, entry: string): Promise<Metafile> {
   const outfile = `dist/bundles/${name}.js`;
@@ -48,6 +81,8 @@ async function buildExecutable(name: string, entry: string): Promise<Metafile> {
     },
     footer: { js: "}" },
     define: { "import.meta.url": "moduleUrl" },
+    plugins: [lazyLibraries],
+    supported: { "dynamic-import": false },
     metafile: true,
   });
   if (!isAscii(readFileSync(outfile))) throw new Error(`${outfile} must be ASCII for its launcher`);
@@ -65,17 +100,18 @@ async function buildExecutable(name: string, entry: string): Promise<Metafile> {
 }
 
 rmSync("dist", { recursive: true, force: true });
-const [everything] = await Promise.all([
-  buildExecutable("cli", "cli/main.ts"),
-  buildExecutable("app-process", "api/app-process.ts"),
+const [, ...bundles] = await Promise.all([
   build({
     ...SMALL,
     entryPoints: ["api/index.ts", "api/runtime.ts", "api/bridge.ts"],
     outdir: "dist",
     splitting: true,
   }),
+  buildExecutable("cli", "cli/main.ts"),
+  buildExecutable("app-process", "api/app-process.ts"),
+  buildLibraries(),
 ]);
-writeNotices(everything);
+writeNotices(bundles);
 writeBoards();
 
 if (process.argv.includes("--types")) {

@@ -1,9 +1,9 @@
 /** The kinds of field that brezza's YAML files share, and checking a file against its schema. */
 import * as v from "valibot";
+import type { Document } from "./document.ts";
 import { InputError } from "./input-error.ts";
 import { suggest } from "./nearest.ts";
 import { DURATION, parseDuration, parseSize, SIZE } from "./quantities.ts";
-import type { YamlFile } from "./yaml-file.ts";
 
 export type Field<Output> = v.GenericSchema<unknown, Output>;
 type Fallback = string | number | boolean | object;
@@ -174,7 +174,7 @@ export function byKey<
 export const flag: Field<boolean> = v.boolean("must be true or false");
 
 /** Throws an `InputError` for the first field that is wrong. An empty file is an empty map. */
-export function check<Output>(file: YamlFile, schema: Field<Output>): Output {
+export function check<Output>(file: Document, schema: Field<Output>): Output {
   const result = v.safeParse(schema, file.value ?? {});
   if (result.success) return result.output;
   // A misspelt key also makes the right one look missing, and is the better thing to report.

@@ -27,3 +27,11 @@ export function parseSize(text: string): number | undefined {
   const scale = BYTES[unit.charAt(0).toLowerCase()];
   return scale === undefined ? undefined : Math.round(Number(amount) * scale);
 }
+
+/** As `parseSize` reads it, to three digits. */
+export function formatSize(bytes: number): string {
+  const units = ["B", "kB", "MB", "GB"];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.abs(bytes) || 1) / 10));
+  const amount = bytes / 1024 ** power;
+  return `${Math.abs(amount) >= 1000 ? Math.round(amount) : Number(amount.toPrecision(3))} ${units[power]}`;
+}

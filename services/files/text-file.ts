@@ -2,6 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { InputError, systemCause } from "./input-error.ts";
+import { formatSize } from "./quantities.ts";
 
 /** The first `mostBytes` of a regular file, and whether there was more. */
 export function readStart(path: string, mostBytes: number): { bytes: Buffer; isCut: boolean } {
@@ -44,7 +45,7 @@ export function readTextFile(path: string, mostBytes: number): string {
   if (isCut) {
     throw new InputError(
       path,
-      `is larger than the limit of ${mostBytes / 1024} kB; keep data in files of its own`,
+      `is larger than the limit of ${formatSize(mostBytes)}; keep data in files of its own`,
     );
   }
   const text = decodeText(bytes);

@@ -11,6 +11,7 @@ import {
   type YAMLError,
   type YAMLMap,
 } from "yaml";
+import type { Document, KeyPath } from "./document.ts";
 import { InputError } from "./input-error.ts";
 import { readTextFile } from "./text-file.ts";
 
@@ -19,14 +20,6 @@ export const MOST_YAML_BYTES: number = 64 * 1024;
 export const MOST_YAML_DEPTH = 32;
 /** Counted with aliases expanded, which is what stops an alias bomb. */
 export const MOST_YAML_VALUES = 20_000;
-
-export type KeyPath = readonly unknown[];
-
-export interface YamlFile {
-  readonly value: unknown;
-  /** `file:line` of the value at this path, or of the nearest one above it. */
-  locate(path: KeyPath): string;
-}
 
 /** The library's words for these are about its own workings. */
 const PLAIN_CAUSES: Readonly<Record<string, string>> = {
@@ -146,7 +139,7 @@ class Reader {
 }
 
 /** As in App Lab, only the first document of a file counts. */
-export function readYamlFile(path: string): YamlFile {
+export function readYamlFile(path: string): Document {
   const reader = new Reader(path);
   const source = withPlainSpaces(readTextFile(path, MOST_YAML_BYTES));
   // The library's own test for repeated keys takes quadratic time.

@@ -1,9 +1,10 @@
 /** Decides, without running anything, whether a folder is a sound app or a broken one. */
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
+import type { Document } from "../files/document.ts";
 import { check } from "../files/fields.ts";
 import { InputError } from "../files/input-error.ts";
-import { readYamlFile, type YamlFile } from "../files/yaml-file.ts";
+import { readYamlFile } from "../files/yaml-file.ts";
 import { describeFromReadme } from "./readme.ts";
 import { type Manifest, manifestSchema } from "./schema.ts";
 import { warningsOf } from "./warnings.ts";
@@ -22,7 +23,7 @@ export interface App {
   readonly path: string;
   readonly manifest: Manifest;
   /** `file:line` of a field of app.yaml. */
-  readonly locate: YamlFile["locate"];
+  readonly locate: Document["locate"];
   readonly warnings: readonly string[];
   has(file: string): boolean;
 }

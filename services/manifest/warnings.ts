@@ -1,6 +1,7 @@
 /** Things in an app.yaml that App Lab accepts without a word, though they cannot be what was meant. */
+
+import type { Document } from "../files/document.ts";
 import { isCloseTo } from "../files/nearest.ts";
-import type { YamlFile } from "../files/yaml-file.ts";
 import { brickKey } from "./schema.ts";
 import { SETTING_NAMES } from "./settings.ts";
 
@@ -14,7 +15,7 @@ function topLevelWarning(key: string): string | undefined {
 }
 
 /** The file must have passed its schema. */
-export function warningsOf(file: YamlFile): string[] {
+export function warningsOf(file: Document): string[] {
   const root = (file.value ?? {}) as { bricks?: object[] | null };
   const warnings: string[] = [];
   for (const key of Object.keys(root)) {

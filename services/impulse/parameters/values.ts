@@ -1,0 +1,48 @@
+import { suggest } from "../../files/nearest.ts";
+import type { Parameter, Value } from "./parameter.ts";
+
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL_COMMA = /^[+-]?\d*,\d+$/;
+const TRUTHS = new Map([
+  ["true", true],
+  ["1", true],
+  ["false", false],
+  ["0", false],
+]);
+
+/** A fault reads on from the parameter's name. */
+type Reading = { value: Value; fault?: undefined } | { value?: undefined; fault: string };
+
+function readNumber(text: string, isWhole: boolean): Reading {
+  const value = NUMBER.test(text) ? Number(text) : Number.NaN;
+  if (isWhole ? Number.isSafeInteger(value) : Number.isFinite(value)) return { value };
+  const fault = `must be a ${isWhole ? "whole " : ""}number, not ${JSON.stringify(text)}`;
+  if (!DECIMAL_COMMA.test(text)) return { fault };
+  return { fault: `${fault}; write a point for a decimal comma, and nothing between thousands` };
+}
+
+/** Defaults, conditions and settings all may spell a number or a truth as text. */
+export function readValue(
+  { type, valid }: Pick<Parameter, "type" | "valid">,
+  given: Value,
+): Reading {
+  const text = String(given);
+  switch (type) {
+    case "int":
+    case "float":
+      return readNumber(text.trim(), type === "int");
+    case "boolean":
+    case "flag": {
+      const value = TRUTHS.get(text.trim().toLowerCase());
+      if (value !== undefined) return { value };
+      return { fault: `must be true or false, not ${JSON.stringify(text)}` };
+    }
+    case "select": {
+      const choices = valid.map(({ value }) => value);
+      if (choices.includes(text)) return { value: text };
+      return { fault: `cannot be ${JSON.stringify(text)}; ${suggest(text, choices)}` };
+    }
+    default:
+      return { value: text };
+  }
+}

@@ -46,7 +46,11 @@ for (const [name, kind, count, absent, labels] of [
     for (const file of readdirSync(root, { recursive: true }).filter((file) => file.includes(".")))
       writeFiles(copy, { [file]: readFileSync(join(root, file)) });
     const [written] = writeLabels(readDataSet(copy), kind);
-    t.strictSame(json(written), json(written.replace(copy, root)), "a rewrite changes no value");
+    t.strictSame(
+      json(written),
+      { version: 1, ...json(written.replace(copy, root)) },
+      "a rewrite changes no value",
+    );
   });
 }
 

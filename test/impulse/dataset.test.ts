@@ -176,6 +176,9 @@ t.test("labels must fit their file", async (t) => {
     ofRanges(range(0, 8.5), range(-1, 9), range(3, 2)),
     /fraction.*\n.*before the first.*\n.*swap/,
   );
+  for (const label of ["", " a", "a\u00a0", "a\nb"])
+    t.match(ofRanges(range(0, 9, label)), /retype it$/);
+  t.equal(problems({ label: plain("tea cup") }, { frames: 1 }), "");
   t.equal(ofBox(0, 0, 8, 6), "");
   t.match(ofBox(1, 1, 0, 2), /is empty/);
   for (const corner of [

@@ -58,9 +58,23 @@ function pictureProblems({ label, boxes = [] }: Entry, picture: Size): string[] 
   });
 }
 
+/** Such a label would be a class of its own that looks like another, or like none. */
+function spellingProblems({ label, boxes = [] }: Entry): string[] {
+  const ranges = label.type === "multi-label" ? label.labels : [];
+  const labeled = [...(label.type === "label" ? [label] : []), ...ranges, ...boxes];
+  return [...new Set(labeled.map((one) => one.label))]
+    .filter((name) => /^$|^\s|\s$|\p{Cc}/u.test(name))
+    .map(
+      (name) =>
+        `the label ${JSON.stringify(name)} is empty, or has a control character or a space at an end; retype it`,
+    );
+}
+
 /** Each message says where, why and what to do. */
 export function problemsOf(entry: Entry, extent: { readonly frames: number } | Size): string[] {
   const problems =
     "frames" in extent ? sampleProblems(entry, extent.frames) : pictureProblems(entry, extent);
-  return problems.map((problem) => `${entry.where}: ${basename(entry.path)}: ${problem}`);
+  return [...spellingProblems(entry), ...problems].map(
+    (problem) => `${entry.where}: ${basename(entry.path)}: ${problem}`,
+  );
 }

@@ -109,6 +109,7 @@ const [, ...bundles] = await Promise.all([
   }),
   buildExecutable("cli", "cli/main.ts"),
   buildExecutable("app-process", "api/app-process.ts"),
+  buildExecutable("model-host", "api/model-host.ts"),
   buildLibraries(),
 ]);
 writeNotices(bundles);

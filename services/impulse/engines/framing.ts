@@ -1,0 +1,48 @@
+/** Cuts the two streams of the .eim protocol into messages. */
+import { MOST_MESSAGE_BYTES } from "./protocol.ts";
+
+/** Gives the messages that a chunk completes. Throws a `RangeError` at one that is too large. */
+export type Splitter = (chunk: Buffer) => Buffer[];
+
+const [OPEN, CLOSE] = [0x7b, 0x7d];
+
+/** `endIn` finds the end of the current message, or gives -1. It is shown each byte once. */
+function splitter(endIn: (chunk: Buffer, from: number) => number): Splitter {
+  let parts: Buffer[] = [];
+  let size = 0;
+  return (chunk) => {
+    const messages: Buffer[] = [];
+    for (let from = 0; from < chunk.length; ) {
+      const end = endIn(chunk, from);
+      const part = chunk.subarray(from, end < 0 ? chunk.length : end + 1);
+      from += part.length;
+      size += part.length;
+      if (size > MOST_MESSAGE_BYTES) throw new RangeError("a message is larger than 32 MiB");
+      parts.push(part);
+      if (end < 0) break;
+      messages.push(parts.length === 1 ? part : Buffer.concat(parts, size));
+      parts = [];
+      size = 0;
+    }
+    return messages;
+  };
+}
+
+/** A reply ends with a NUL. */
+export function replySplitter(): Splitter {
+  const split = splitter((chunk, from) => chunk.indexOf(0, from));
+  return (chunk) => split(chunk).map((reply) => reply.subarray(0, -1));
+}
+
+/** A request ends where its braces balance, even those in strings. Bytes between two are ignored. */
+export function requestSplitter(): Splitter {
+  let depth = 0;
+  const split = splitter((chunk, from) => {
+    for (let at = from; at < chunk.length; at++) {
+      if (chunk[at] === OPEN) depth++;
+      else if (chunk[at] === CLOSE && depth > 0 && --depth === 0) return at;
+    }
+    return -1;
+  });
+  return (chunk) => split(chunk).map((request) => request.subarray(request.indexOf(OPEN)));
+}

@@ -1,0 +1,115 @@
+/** Starts the Emscripten script of a WebAssembly export, and describes what it then offers. */
+import { createRequire } from "node:module";
+import { dirname, resolve } from "node:path";
+import { compileFunction } from "node:vm";
+import { InputError, messageOf } from "../../files/input-error.ts";
+import { readStart, readTextFile } from "../../files/text-file.ts";
+import type { Box } from "../model.ts";
+import type { Message } from "./protocol.ts";
+
+const MOST_SCRIPT_BYTES = 16 * 1024 * 1024;
+const MOST_BINARY_BYTES = 512 * 1024 * 1024;
+
+/** An object in the module's memory, which no collector frees. */
+export interface Handle {
+  delete?(): void;
+}
+
+export interface Vector<Item> extends Handle {
+  size(): number;
+  get(index: number): Item;
+}
+
+export type Item = Handle & Box & { readonly object_id: number };
+
+export interface Result extends Vector<Item> {
+  readonly result: number;
+  readonly anomaly: number;
+  readonly visual_ad_max?: number;
+  readonly visual_ad_mean?: number;
+  readonly freeform?: List<List<number>>;
+  visual_ad_grid_cells_size?(): number;
+  visual_ad_grid_cells_get(index: number): Item;
+  object_tracking_size?(): number;
+  object_tracking_get(index: number): Item;
+}
+
+export type List<Item> = Vector<Item> | ArrayLike<Item>;
+
+/** The optional parts came after 2021. */
+export interface Glue {
+  readonly HEAPU8: Uint8Array;
+  _malloc(bytes: number): number;
+  _free(pointer: number): void;
+  init?(): number | undefined;
+  get_properties(): Message;
+  get_project?(): Message;
+  run_classifier(pointer: number, count: number, debug: boolean): Result;
+  run_classifier_continuous?(
+    pointer: number,
+    count: number,
+    debug: boolean,
+    calibrate: boolean,
+  ): Result;
+  set_threshold?(setting: Message): { readonly success: boolean; readonly error?: string };
+}
+
+declare const WebAssembly: {
+  instantiate(bytes: Buffer, imports: object): Promise<{ instance: object; module: object }>;
+};
+
+export function itemsOf<Item>(list: List<Item> | undefined): Item[] {
+  if (list === undefined || !("size" in list)) return Array.from(list ?? []);
+  const items = Array.from({ length: list.size() }, (_, index) => list.get(index));
+  list.delete?.();
+  return items;
+}
+
+/** Left to itself, the script would `fetch` a file's path, and fail. So it is handed its binary. */
+function evaluate(path: string, script: string, binary: Buffer): Promise<Partial<Glue>> {
+  return new Promise((started, failed) => {
+    const Module: object = {
+      wasmBinary: binary,
+      instantiateWasm: (imports: object, receive: (instance: object, module: object) => void) => {
+        WebAssembly.instantiate(binary, imports)
+          .then(({ instance, module }) => receive(instance, module))
+          .catch(failed);
+        return {};
+      },
+      onRuntimeInitialized: () => started(Module),
+      onAbort: failed,
+      print: console.log,
+      printErr: console.log,
+    };
+    const scope = {
+      Module,
+      require: createRequire(path),
+      module: { exports: {} },
+      __dirname: dirname(path),
+      __filename: path,
+    };
+    compileFunction(script, Object.keys(scope), { filename: path })(...Object.values(scope));
+  });
+}
+
+export async function startGlue(path: string): Promise<Glue> {
+  const script = readTextFile(path, MOST_SCRIPT_BYTES);
+  const notAnExport = new InputError(
+    path,
+    "is not the script of an Edge Impulse WebAssembly export; name its edge-impulse-standalone.js",
+  );
+  if (!script.includes("onRuntimeInitialized")) throw notAnExport;
+  const binaryPath = path.replace(/\.js$/, ".wasm");
+  const { bytes, isCut } = readStart(binaryPath, MOST_BINARY_BYTES);
+  if (isCut) throw new InputError(binaryPath, "is larger than the limit of 512 MiB");
+  const glue = await evaluate(resolve(path), script, bytes).catch((error) => {
+    throw new InputError(
+      path,
+      `does not start: ${messageOf(error)}; its .js and .wasm must be whole, and of the same export`,
+    );
+  });
+  if (!glue.run_classifier || !glue.get_properties) throw notAnExport;
+  const code = glue.init?.();
+  if (code) throw new InputError(path, `does not start: its init() failed with code ${code}`);
+  return glue as Glue;
+}

@@ -1,4 +1,5 @@
 /** What an app may touch, from its app.yaml. */
+
 import { LED } from "../drivers/devices.ts";
 import { namedObject, type ObjectRecord } from "../kernel/syscall/objects.ts";
 import { SERVICE } from "../kernel/syscall/stream.ts";
@@ -6,6 +7,7 @@ import { BRIDGE } from "../services/bridge/client.ts";
 import { enforcing, isGranted } from "../services/bridge/grants.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
+import { EI } from "../services/impulse/calls.ts";
 import type { App } from "../services/manifest/app-folder.ts";
 import type { System } from "./system.ts";
 
@@ -15,6 +17,12 @@ function bridgeFor({ router }: System, app: App): ObjectRecord {
     accept: (client, domain) =>
       router.connect(client, enforcing(app.folder, app.manifest.brezza.bridge, domain.fault)),
   });
+}
+
+/** Some services are each app's own. */
+function recordFor(system: System, app: App, name: string): ObjectRecord | undefined {
+  if (name === BRIDGE) return bridgeFor(system, app);
+  return name === EI ? system.models.recordFor(app.path) : system.kernel.named.get(name);
 }
 
 /** A mistake here would otherwise show only when the app has crashed, which is the worst time. */
@@ -43,7 +51,7 @@ export function resolveUses(system: System, app: App): ObjectRecord[] {
   const { named } = system.kernel;
   const { uses, objects } = app.manifest.brezza;
   const records = [...uses, ...Object.keys(objects)].map((name, index) => {
-    const record = name === BRIDGE ? bridgeFor(system, app) : named.get(name);
+    const record = recordFor(system, app, name);
     if (record !== undefined) return record;
     throw new InputError(
       app.locate(["brezza", "uses", index]),

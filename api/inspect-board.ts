@@ -1,15 +1,11 @@
 /** What `brezza board info`, `brezza i2c scan` and `brezza doctor` find out. */
 import * as Effect from "effect/Effect";
-import type { Device } from "../boards/board.ts";
 import { chooseBoard } from "../boards/board-file.ts";
 import { TYPES } from "../boards/builders.ts";
 import { type DeviceSpec, GROUPS } from "../boards/schema.ts";
-import type { DriverError } from "../drivers/errors.ts";
 import type { I2cPort, Operation } from "../drivers/ports.ts";
-import { InputError } from "../services/files/input-error.ts";
-import { suggest } from "../services/files/nearest.ts";
+import { deviceNamed, onBoard } from "./on-board.ts";
 import type { BootOptions } from "./runtime-api.ts";
-import { assembleSystem, type System } from "./system.ts";
 
 export type BoardOptions = Pick<BootOptions, "board" | "router">;
 
@@ -67,42 +63,12 @@ export function boardInfo({ board }: BoardOptions): BoardInfo {
   return { name: spec.name, description: spec.description, devices };
 }
 
-async function onBoard<Result>(
-  options: BootOptions,
-  use: (system: System) => Effect.Effect<Result, DriverError>,
-): Promise<Result> {
-  const system = await assembleSystem(options);
-  const keepAlive = setInterval(() => {}, 1000);
-  try {
-    return await system.kernel.run(() => use(system));
-  } finally {
-    await system.kernel.run(system.supervisor.stopAll());
-    system.close();
-    clearInterval(keepAlive);
-  }
-}
-
-function busNamed(devices: readonly Device[], wanted: string | undefined): Device {
-  const buses = devices.filter(({ group }) => group === "i2c");
-  const bus = buses.find(
-    ({ name }) => name === wanted || (wanted === undefined && buses.length === 1),
-  );
-  if (bus !== undefined) return bus;
-  throw new InputError(
-    wanted ?? "i2c scan",
-    `name one of the board's I2C buses; ${suggest(
-      wanted ?? "",
-      buses.map(({ name }) => name),
-    )}`,
-  );
-}
-
 /** Reads one byte from each address, which changes less in a device than a write may. Rejects with a `DriverError` if the bus fails. */
 export function scanI2c(options: BoardOptions, name: string | undefined): Promise<Scan> {
   return onBoard(
     options,
     Effect.fnUntraced(function* ({ board }) {
-      const bus = busNamed(board.devices, name);
+      const bus = deviceNamed(board, "i2c", name, "i2c scan");
       const scan: Scan = { bus: bus.name, found: [], busy: [] };
       yield* bus.port.check();
       for (let address = ADDRESSES.first; address <= ADDRESSES.last; address++) {

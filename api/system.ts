@@ -10,6 +10,7 @@ import { BRIDGE } from "../services/bridge/client.ts";
 import { CpuAccounts } from "../services/cpu-load/accounts.ts";
 import { CPU_LOAD, cpuLoad, METER } from "../services/cpu-load/cpu-load.ts";
 import { InputError } from "../services/files/input-error.ts";
+import { ModelService } from "../services/impulse/service.ts";
 import { LineSplitter } from "../services/logs/lines.ts";
 import { LogFiles } from "../services/logs/log-file.ts";
 import { tcpAddress } from "../services/router/address.ts";
@@ -29,6 +30,7 @@ export interface System {
   readonly options: BootOptions;
   readonly router: Router;
   readonly accounts: CpuAccounts;
+  readonly models: ModelService;
   readonly trace: TraceFile | undefined;
   /** None in virtual time, where a run would push the app's real history out. */
   readonly logFiles: LogFiles | undefined;
@@ -59,6 +61,8 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   const router = new Router();
   kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
   kernel.publish(meter);
+  const models = new ModelService({ kernel, supervisor, accounts });
+  kernel.publish(models.recordFor("."));
   const boardLog = supervisor.throttledLog(RUNTIME_NAME, "");
   const board = assembleBoard(
     { kernel, router, log: (level, message) => boardLog.log(level, message) },
@@ -119,6 +123,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     options,
     router,
     accounts,
+    models,
     trace,
     logFiles,
     lineTried,

@@ -9,7 +9,7 @@ import { mockLed, mockMatrix } from "../drivers/mock/lights.ts";
 import { MockLsm6dsox } from "../drivers/mock/lsm6dsox.ts";
 import { MockMcp3008 } from "../drivers/mock/mcp3008.ts";
 import { MockRegisters } from "../drivers/mock/registers.ts";
-import { constant, recorded, type Signal, wave } from "../drivers/mock/signal.ts";
+import { constant, inTurn, noisy, recorded, type Signal, wave } from "../drivers/mock/signal.ts";
 import { MockSpi, NO_SPI_TARGET, SPI_LOOPBACK, type SpiTarget } from "../drivers/mock/spi.ts";
 import { MockUart, NO_UART_TARGET, UART_ECHO, type UartTarget } from "../drivers/mock/uart.ts";
 import { Wiring } from "../drivers/mock/wiring.ts";
@@ -41,9 +41,12 @@ export function mockBuilders(
   folder: string,
 ): Builders<"mock" | "bridge", [Wiring]> {
   const { clock } = kernel;
+  let waves = 0;
   const signal = (spec: SignalSpec): Signal => {
     if (typeof spec === "number") return constant(spec);
-    if (!("csv" in spec)) return wave(spec.shape, spec.mean, spec.amplitude, spec.period);
+    if ("sequence" in spec) return inTurn(spec.sequence.map(signal), spec.each);
+    if (!("csv" in spec))
+      return noisy(wave(spec.shape, spec.mean, spec.amplitude, spec.period), spec.noise, ++waves);
     const { times, values } = readSeries(resolve(folder, spec.csv), spec.column);
     return recorded(times, values, spec.repeat);
   };

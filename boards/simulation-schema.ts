@@ -25,6 +25,11 @@ const wave = closedMap({
   mean: decimal,
   amplitude: decimal,
   period: duration("1us"),
+  noise: withDefault(
+    decimal,
+    0,
+    "The most that is added or taken at random. It repeats from run to run.",
+  ),
 });
 const recording = closedMap({
   csv: described(text, "A file, from this one's folder, with a column of seconds."),
@@ -32,13 +37,30 @@ const recording = closedMap({
   repeat: withDefault(flag, false, "Start again at its end."),
 });
 
-/** A constant, a wave, or a recording. */
-export type SignalSpec = number | v.InferOutput<typeof wave> | v.InferOutput<typeof recording>;
+type Plain = number | v.InferOutput<typeof wave> | v.InferOutput<typeof recording>;
+
+function has(input: unknown, key: string): boolean {
+  return typeof input === "object" && input !== null && key in input;
+}
+
+const plain: Field<Plain> = byValue<Plain>(
+  (input) => (typeof input !== "object" ? decimal : has(input, "csv") ? recording : wave),
+  [decimal, wave, recording],
+);
+const sequence = closedMap({
+  sequence: described(
+    v.pipe(list(plain), v.minLength(1, "must not be empty")),
+    "One after another, over and over.",
+  ),
+  each: described(duration("1us"), "How long each lasts."),
+});
+
+/** A constant, a wave, a recording, or a sequence of those. */
+export type SignalSpec = Plain | v.InferOutput<typeof sequence>;
 
 export const signal: Field<SignalSpec> = byValue<SignalSpec>(
-  (input) =>
-    typeof input !== "object" ? decimal : input !== null && "csv" in input ? recording : wave,
-  [decimal, wave, recording],
+  (input) => (has(input, "sequence") ? sequence : plain),
+  [plain, sequence],
 );
 
 const axes = v.pipe(list(signal), v.length(3, "must be a list of three: x, y and z"));

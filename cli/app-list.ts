@@ -1,5 +1,6 @@
 import { relative } from "node:path";
 import { type AppListing, listApps } from "../api/list-apps.ts";
+import { print } from "./print.ts";
 import type { CommonSettings } from "./program.ts";
 import { oneLine, table } from "./text.ts";
 
@@ -21,7 +22,7 @@ function asText({ apps, broken_apps: broken }: AppListing): string {
   return [sound, errors && `Broken apps:\n${errors}`].filter(Boolean).join("\n");
 }
 
-export function appList(folder: string | undefined, { format }: CommonSettings): void {
+export function appList(folder: string | undefined, settings: CommonSettings): void {
   const listing = listApps(folder);
-  process.stdout.write(format === "json" ? `${JSON.stringify(listing)}\n` : asText(listing));
+  print(settings, listing, asText(listing));
 }

@@ -4,11 +4,8 @@ import { DriverError } from "../drivers/errors.ts";
 import { formatAddress } from "../drivers/i2c-message.ts";
 import type { BoardSettings } from "./board-commands.ts";
 import { ExitStatus } from "./exit-status.ts";
+import { print, warn } from "./print.ts";
 import { oneLine, table } from "./text.ts";
-
-function print({ format }: BoardSettings, value: object, text: string): void {
-  process.stdout.write(format === "json" ? `${JSON.stringify(value)}\n` : text);
-}
 
 export function info(settings: BoardSettings): void {
   const board = boardInfo(settings);
@@ -36,7 +33,7 @@ export async function scan(bus: string | undefined, settings: BoardSettings): Pr
     );
   } catch (error) {
     if (!(error instanceof DriverError)) throw error;
-    process.stderr.write(`brezza: ${oneLine(error.detail)}\n`);
+    warn(error.detail);
     process.exitCode = ExitStatus.failed;
   }
 }

@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Settings, ValuesOf } from "./setting.ts";
 import { addSettings, COMMON_SETTINGS, readSettings } from "./settings.ts";
 
@@ -21,4 +21,13 @@ export function withSettings<Table extends Settings>(
 
 export function withExamples(command: Command, ...lines: string[]): Command {
   return command.addHelpText("after", `\nExample:\n${lines.map((line) => `  ${line}`).join("\n")}`);
+}
+
+/** A flag that takes `key=value`, and may be repeated. Its value is an object. */
+export function assignments(flags: string, help: string): Option {
+  return new Option(flags, help).argParser((text: string, earlier: object | undefined) => {
+    const [, key, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+    if (key === undefined) throw new InvalidArgumentError("Write it as key=value.");
+    return { ...earlier, [key]: value };
+  });
 }

@@ -5,6 +5,7 @@ import manifest from "../package.json" with { type: "json" };
 import type { NewAppOptions } from "../services/manifest/new-app.ts";
 import { addBoard, BOARD } from "./board-commands.ts";
 import { type WithCommon, withExamples, withSettings } from "./commands.ts";
+import { addEi } from "./ei/commands.ts";
 import { addMonitor, addRouter, addRpc, MONITOR_PORT, SOCKET } from "./router-commands.ts";
 import { type Settings, setting } from "./setting.ts";
 import { addSettings, COMMON_SETTINGS, CONFIG_SETTING } from "./settings.ts";
@@ -91,6 +92,7 @@ export function createProgram(): Command {
   addRun(program);
   addApp(program);
   addBoard(program);
+  addEi(program);
   addRouter(program);
   addRpc(program);
   addMonitor(program);

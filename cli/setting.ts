@@ -68,6 +68,12 @@ export const setting = {
     expected: "a whole number",
     parse: (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined),
   }),
+  positive: (flags: string, help: string): Setting<number> => ({
+    flags,
+    help,
+    expected: "a number above 0, with a point before its decimals",
+    parse: (text) => (/^\d{0,15}\.?\d+$/.test(text) && Number(text)) || undefined,
+  }),
   /** In milliseconds. */
   duration: (flags: string, help: string): Setting<number> => ({
     flags,

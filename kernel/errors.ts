@@ -13,8 +13,10 @@ export type Errno =
   | "EINVAL"
   | "EIO"
   | "ENODEV"
+  | "ENOENT"
   | "ENOMEM"
   | "ENOMSG"
+  | "ENOTSUP"
   | "EPERM"
   | "EPIPE";
 

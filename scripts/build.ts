@@ -110,6 +110,7 @@ const [, ...bundles] = await Promise.all([
   buildExecutable("cli", "cli/main.ts"),
   buildExecutable("app-process", "api/app-process.ts"),
   buildExecutable("model-host", "api/model-host.ts"),
+  buildExecutable("picture-worker", "api/picture-worker.ts"),
   buildLibraries(),
 ]);
 writeNotices(bundles);

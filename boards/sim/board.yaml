@@ -28,6 +28,21 @@ i2c:
         humidity: 45
       - model: lsm6dsox
         address: 0x6a
+        # A hand that rests, waves, moves up and down, and draws circles, for two seconds each.
+        acceleration:
+          - each: 2s
+            sequence:
+              - &still { mean: 0, amplitude: 0, period: 1s, noise: 0.03 }
+              - &swing { mean: 0, amplitude: 1, period: 550ms, noise: 0.03 }
+              - *still
+              - *swing
+          - { each: 2s, sequence: [*still, *still, *still, *swing] }
+          - each: 2s
+            sequence:
+              - &level { <<: *still, mean: 1 }
+              - *level
+              - { <<: *swing, mean: 1 }
+              - *level
 
 spi:
   spi:

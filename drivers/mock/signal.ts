@@ -47,3 +47,21 @@ export function recorded(
     return from + ((to - from) * (time - start)) / (end - start);
   };
 }
+
+/** Adds or takes up to `most`. The noise depends on the time and the seed alone. */
+export function noisy(signal: Signal, most: number, seed: number): Signal {
+  if (most === 0) return signal;
+  return (time) => {
+    // The finalizer of MurmurHash3, in which every bit of the input moves half of the output's.
+    let bits = time ^ Math.imul(seed, 0x9e3779b9);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return signal(time) + (most * (bits ^ (bits >>> 16))) / 2 ** 31;
+  };
+}
+
+/** Each in its turn, from its own start, over and over. */
+export function inTurn(signals: readonly Signal[], eachMillis: number): Signal {
+  const each = eachMillis * 1000;
+  return (time) => (signals[Math.floor(time / each) % signals.length] as Signal)(time % each);
+}

@@ -61,6 +61,9 @@ function lineOf(text: string, keys: KeyPath): number {
   lineWhere(text, (found) => ({
     onObjectBegin: (_offset, _length, line, _column, path) => look(found)(line, path()),
     onArrayBegin: (_offset, _length, line, _column, path) => look(found)(line, path()),
+    // Without these, the library never ends the skipping that `false` begins.
+    onObjectEnd: () => {},
+    onArrayEnd: () => {},
     onLiteralValue: (_value, _offset, _length, line, _column, path) =>
       void look(found)(line, path()),
   }));

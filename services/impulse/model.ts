@@ -113,3 +113,4 @@ export class ModelError extends Error {
 
 /** A window of this many values is 2 MiB, the most that one system call moves. */
 export const MOST_WINDOW_VALUES: number = 512 * 1024;
+export const SLICES_PER_WINDOW = 4;

@@ -41,12 +41,14 @@ export default sketch({
 });
 `;
 
-function slugOf(name: string): string {
+/** A name for the app's folder. None if nothing is left of it that could be one. */
+export function slugOf(name: string): string | undefined {
   const plain = name
     .normalize("NFKD")
     .replace(/\p{Mark}/gu, "")
     .toLowerCase();
-  return plain.replace(/[^a-z0-9_]+/g, "-").replace(/^[-_]+|-$/g, "");
+  const slug = plain.replace(/[^a-z0-9_]+/g, "-").replace(/^[-_]+|-$/g, "");
+  return ["", "python", "sketch"].includes(slug) ? undefined : slug;
 }
 
 function filesOf(name: string, path: string, options: NewAppOptions): Record<string, string> {
@@ -83,7 +85,7 @@ function filesOf(name: string, path: string, options: NewAppOptions): Record<str
 /** The folder is named by a slug of `name`, and appears whole or not at all. Returns its path. */
 export function createApp(name: string, options: NewAppOptions = {}): string {
   const slug = slugOf(name);
-  if (slug === "" || slug === "python" || slug === "sketch") {
+  if (slug === undefined) {
     throw new InputError(
       `"${name}"`,
       'gives no name for an app\'s folder; use some of a-z and 0-9, and neither "python" nor "sketch"',

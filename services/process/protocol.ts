@@ -66,7 +66,7 @@ export type AppMessage =
 export interface WireError {
   readonly name: string;
   readonly message: string;
-  readonly code: string | undefined;
+  readonly code: string | number | undefined;
   readonly moved: Uint8Array | undefined;
 }
 

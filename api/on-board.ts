@@ -1,0 +1,42 @@
+import type * as Effect from "effect/Effect";
+import type { Scope } from "effect/Scope";
+import type { Board, Device } from "../boards/board.ts";
+import { InputError } from "../services/files/input-error.ts";
+import { suggest } from "../services/files/nearest.ts";
+import type { BootOptions } from "./runtime-api.ts";
+import { assembleSystem, type System } from "./system.ts";
+
+/** Boots a board with no apps, runs one supervisor thread on it, and shuts it down. */
+export async function onBoard<Result>(
+  options: BootOptions,
+  use: (system: System) => Effect.Effect<Result, unknown, Scope>,
+): Promise<Result> {
+  const system = await assembleSystem(options);
+  const keepAlive = setInterval(() => {}, 1000);
+  try {
+    return await system.kernel.run(() => use(system));
+  } finally {
+    await system.kernel.run(system.supervisor.stopAll());
+    system.close();
+    clearInterval(keepAlive);
+  }
+}
+
+/** Without a name, the board's only one of its kind. `where` is what asks for it. Throws an `InputError`. */
+export function deviceNamed(
+  board: Board,
+  group: "i2c" | "serial",
+  wanted: string | undefined,
+  where: string,
+): Device {
+  const devices = board.devices.filter((device) => device.group === group);
+  const device = devices.find(
+    ({ name }) => name === wanted || (wanted === undefined && devices.length === 1),
+  );
+  if (device !== undefined) return device;
+  const names = devices.map(({ name }) => name);
+  throw new InputError(
+    wanted ?? where,
+    `name one of the board's ${group === "i2c" ? "I2C buses" : "serial ports"}; ${suggest(wanted ?? "", names)}`,
+  );
+}

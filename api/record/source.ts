@@ -1,0 +1,10 @@
+import type { Effect } from "effect/Effect";
+import type { Axis } from "../../services/impulse/model.ts";
+
+/** Where a recording's frames come from. */
+export interface FrameSource {
+  readonly axes: readonly Axis[];
+  readonly frequency: number;
+  /** Blocks until the next frame is there. */
+  readonly next: Effect<readonly number[], unknown>;
+}

@@ -1,0 +1,34 @@
+import { record as recordSamples } from "../../api/record/record.ts";
+import { DriverError } from "../../drivers/errors.ts";
+import { ExitStatus } from "../exit-status.ts";
+import { print } from "../print.ts";
+import { Progress } from "../progress.ts";
+import { oneLine } from "../text.ts";
+import type { RecordSettings } from "./commands.ts";
+
+export async function record(
+  folder: string,
+  label: string,
+  settings: RecordSettings,
+): Promise<void> {
+  using progress = new Progress("recording");
+  try {
+    await recordSamples(folder, label, settings, {
+      progress: progress.progress,
+      saved: (sample) => {
+        progress.clear();
+        print(
+          settings,
+          sample,
+          `${oneLine(sample.path)}: ${sample.frames} frames at ${sample.frequency} Hz\n`,
+        );
+      },
+    });
+  } catch (error) {
+    if (!(error instanceof DriverError)) throw error;
+    progress.notice(
+      error.code === "ANACK" ? `${error.detail}; is a Modulino Movement plugged in?` : error.detail,
+    );
+    process.exitCode = ExitStatus.failed;
+  }
+}

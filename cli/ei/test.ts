@@ -1,0 +1,35 @@
+import { type Evaluation, evaluate } from "../../services/impulse/tools/evaluate.ts";
+import { ExitStatus } from "../exit-status.ts";
+import { print } from "../print.ts";
+import { Progress } from "../progress.ts";
+import { oneLine, table } from "../text.ts";
+import type { TestSettings } from "./commands.ts";
+import { withModel } from "./with-model.ts";
+
+function percent(share: number): string {
+  return `${(100 * share).toFixed(1)} %`;
+}
+
+function describe({ windows, accuracy, confusion }: Evaluation, labels: readonly string[]): string {
+  const rows = Object.entries(confusion).map(([label, cells]) => {
+    const counts = labels.map((column) => cells[column] ?? 0);
+    const total = counts.reduce((sum, count) => sum + count, 0);
+    return [
+      oneLine(label),
+      ...counts.map((count) => String(count || "·")),
+      percent((counts[labels.indexOf(label)] ?? 0) / total),
+    ];
+  });
+  const matrix = table([["IS \\ TAKEN FOR", ...labels.map(oneLine), "RIGHT"], ...rows]);
+  return `${matrix}\n${percent(accuracy)} of ${windows} windows are right.\n`;
+}
+
+export function test(path: string, folder: string, settings: TestSettings): Promise<void> {
+  return withModel(path, settings, async (model) => {
+    using progress = new Progress("testing");
+    const evaluation = await evaluate(model, folder, settings.stride, progress);
+    progress.clear();
+    print(settings, evaluation, describe(evaluation, model.engine.info.labels));
+    if (evaluation.accuracy < (settings.minAccuracy ?? 0)) process.exitCode = ExitStatus.failed;
+  });
+}

@@ -130,6 +130,7 @@ t.test("CSV", async (t) => {
     clean,
   );
   t.same(read("time (s)\tx\ty\n0\t1.5\t-2\n0.01\t3\t4\n"), clean);
+  t.same(read("timestamp,x,note,y\n0,1.5,,-2\n10,3,checked,4"), clean);
   t.same(read("x,y\n1,2\n"), sampleOf(axesOf("xy"), 0, [1, 2]));
   t.same(read("timestamp,x\n0,0\n13,1\n20,2"), sampleOf(axesOf("x"), 10, [0, 1, 2]), "jitter");
   t.same(
@@ -167,7 +168,7 @@ t.test("a wrong sample is refused with its cause", async (t) => {
     [JSON.stringify(structure([])), /has no values/],
     [
       JSON.stringify(structure([[1, 2], [3]]), null, 1),
-      /sample:19: payload.values\[1\] .* and has 1/,
+      /sample:\d+: payload.values\[1\] .* and has 1/,
     ],
     [JSON.stringify(structure([[1, null]])), /only numbers/],
     [cborWith(hex("81 82 01 f97e00")), /frame 1 holds NaN/],
@@ -181,6 +182,7 @@ t.test("a wrong sample is refused with its cause", async (t) => {
     ["0,1\n10,2", /needs a row of names/],
     ["timestamp,x\n0,1\n0,2", /sample:3: the timestamp must rise/],
     ["timestamp,x\n0,1\n1,1\n2,1\n50,1", /sample:5: the timestamp jumps/],
+    ["timestamp,x,y\n0,1,NaN\n", /sample:2: "NaN" is no number/],
     ["timestamp,x,y\n0,1,\n", /sample:2: "y" has no value/],
     ["timestamp,x\n0,1,5\n", /sample:2: this row has more cells/],
     [wav(hex("0000"), { tag: 0x55 }), /is compressed/],

@@ -10,6 +10,16 @@ const MOST_GAP_INTERVALS = 10;
 
 const isTimestamp = (name: string): boolean => TIMESTAMP.test(name);
 
+/** Words and never a number, not even a failed one. */
+function holdsNotes(rows: readonly Row[], column: number): boolean {
+  return (
+    rows.some(({ cells }) => cells[column]) &&
+    !rows.some(({ cells }) =>
+      /\p{Nd}|^(#|[+-]?(nan|inf|infinity|n\/a)$)/iu.test(cells[column] ?? ""),
+    )
+  );
+}
+
 /** From the first row on, so that a clock's large numbers cost no precision later. */
 function timesOf(table: CsvTable, column: number): number[] {
   const start = table.numberAt(table.rows[0] as Row, column);
@@ -63,7 +73,9 @@ export function csvSample(path: string): Sample {
       'there are several rows and no timestamp; add a column "timestamp" in milliseconds, or name its unit, as in "time (s)"',
     );
   // A column without a name is a spreadsheet's margin, or its row numbers.
-  const columns = [...names.keys()].filter((column) => column !== timeColumn && names[column]);
+  const columns = [...names.keys()].filter(
+    (column) => column !== timeColumn && names[column] && !holdsNotes(rows, column),
+  );
   if (columns.length === 0) table.refuse(header, "there is no axis; add a named column of values");
   checkValueCount(rows.length * columns.length, path);
 

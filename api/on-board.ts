@@ -1,10 +1,43 @@
-import type * as Effect from "effect/Effect";
+import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
 import type { Scope } from "effect/Scope";
 import type { Board, Device } from "../boards/board.ts";
+import { Completion } from "../kernel/completion.ts";
+import { Domain } from "../kernel/domain.ts";
+import type { Kernel } from "../kernel/kernel.ts";
+import { Thread } from "../kernel/thread.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
 import type { BootOptions } from "./runtime-api.ts";
 import { assembleSystem, type System } from "./system.ts";
+
+/** A driver's own threads need the permissions of a domain. */
+function withEveryDevice<Result>(
+  kernel: Kernel,
+  body: () => Effect.Effect<Result, unknown, Scope>,
+): Effect.Effect<Result, unknown> {
+  const done = new Completion<Result, unknown>("for the command to end");
+  const domain = new Domain(kernel, {
+    name: "command",
+    priority: 0,
+    uses: [...kernel.named.values()],
+    log: () => {},
+    onFault: (error) => done.complete(Exit.die(error)),
+  });
+  const reported = Effect.map(Effect.exit(Effect.scoped(Effect.suspend(body))), (exit) =>
+    done.complete(exit),
+  );
+  new Thread(domain, reported, {
+    name: "main",
+    priority: 0,
+    privilege: "supervisor",
+    pool: domain.pool,
+  }).start();
+  return Effect.ensuring(
+    done.wait(),
+    Effect.sync(() => domain.close()),
+  );
+}
 
 /** Boots a board with no apps, runs one supervisor thread on it, and shuts it down. */
 export async function onBoard<Result>(
@@ -14,7 +47,7 @@ export async function onBoard<Result>(
   const system = await assembleSystem(options);
   const keepAlive = setInterval(() => {}, 1000);
   try {
-    return await system.kernel.run(() => use(system));
+    return await system.kernel.run(() => withEveryDevice(system.kernel, () => use(system)));
   } finally {
     await system.kernel.run(system.supervisor.stopAll());
     system.close();

@@ -18,18 +18,20 @@ export interface SpectralSettings {
 /** Stands for no power at all, which has no logarithm. */
 const LEAST_POWER = 1e-10;
 
-function meanOf(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+function withoutMean(values: Float64Array): Float64Array {
+  // The SDK adds in single precision. On an axis at rest, that error shows in the skewness.
+  const sum = values.reduce((total, value) => Math.fround(total + value), 0);
+  const isFlat = values.every((value) => value === values[0]);
+  return values.map((value) => (isFlat ? 0 : value - Math.fround(sum / values.length)));
 }
 
-/** The deviation, skewness and excess kurtosis of a population. A flat one has 0, 0 and -3. */
+/** The RMS, skewness and excess kurtosis of a population without its mean. A flat one has 0, 0 and -3. */
 function momentsOf(values: Float64Array): [number, number, number] {
-  const mean = meanOf(values);
   let [second, third, fourth] = [0, 0, 0];
   for (const value of values) {
-    const square = (value - mean) ** 2;
+    const square = value ** 2;
     second += square / values.length;
-    third += (square * (value - mean)) / values.length;
+    third += (square * value) / values.length;
     fourth += square ** 2 / values.length;
   }
   if (second ** 2 === 0) return [0, 0, -3];
@@ -102,13 +104,12 @@ export class SpectralFeatures {
       "filter-order": order = 0,
     } = settings;
     if (type !== "none") butterworth(signal, type, order, cutoff / this.#frequency);
-    const mean = meanOf(signal);
-    const centred = signal.map((value) => value - mean);
+    const centred = withoutMean(signal);
     const powers = this.#peakPowers(centred);
     const passed = [...powers.subarray(this.#bins.first, this.#bins.last + 1)];
     return [
       ...momentsOf(centred),
-      ...(settings.version === 4 ? momentsOf(powers).slice(1) : []),
+      ...(settings.version === 4 ? momentsOf(withoutMean(powers)).slice(1) : []),
       ...(settings["do-log"] ? passed.map((power) => Math.log10(power || LEAST_POWER)) : passed),
     ];
   }

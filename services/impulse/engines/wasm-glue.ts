@@ -1,69 +1,17 @@
-/** Starts the Emscripten script of a WebAssembly export, and describes what it then offers. */
+/** Starts the Emscripten script of a WebAssembly export. */
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { compileFunction } from "node:vm";
 import { InputError, messageOf } from "../../files/input-error.ts";
 import { readStart, readTextFile } from "../../files/text-file.ts";
-import type { Box } from "../model.ts";
-import type { Message } from "./protocol.ts";
+import type { Glue } from "./wasm-types.ts";
 
 const MOST_SCRIPT_BYTES = 16 * 1024 * 1024;
 const MOST_BINARY_BYTES = 512 * 1024 * 1024;
 
-/** An object in the module's memory, which no collector frees. */
-export interface Handle {
-  delete?(): void;
-}
-
-export interface Vector<Item> extends Handle {
-  size(): number;
-  get(index: number): Item;
-}
-
-export type Item = Handle & Box & { readonly object_id: number };
-
-export interface Result extends Vector<Item> {
-  readonly result: number;
-  readonly anomaly: number;
-  readonly visual_ad_max?: number;
-  readonly visual_ad_mean?: number;
-  readonly freeform?: List<List<number>>;
-  visual_ad_grid_cells_size?(): number;
-  visual_ad_grid_cells_get(index: number): Item;
-  object_tracking_size?(): number;
-  object_tracking_get(index: number): Item;
-}
-
-export type List<Item> = Vector<Item> | ArrayLike<Item>;
-
-/** The optional parts came after 2021. */
-export interface Glue {
-  readonly HEAPU8: Uint8Array;
-  _malloc(bytes: number): number;
-  _free(pointer: number): void;
-  init?(): number | undefined;
-  get_properties(): Message;
-  get_project?(): Message;
-  run_classifier(pointer: number, count: number, debug: boolean): Result;
-  run_classifier_continuous?(
-    pointer: number,
-    count: number,
-    debug: boolean,
-    calibrate: boolean,
-  ): Result;
-  set_threshold?(setting: Message): { readonly success: boolean; readonly error?: string };
-}
-
 declare const WebAssembly: {
   instantiate(bytes: Buffer, imports: object): Promise<{ instance: object; module: object }>;
 };
-
-export function itemsOf<Item>(list: List<Item> | undefined): Item[] {
-  if (list === undefined || !("size" in list)) return Array.from(list ?? []);
-  const items = Array.from({ length: list.size() }, (_, index) => list.get(index));
-  list.delete?.();
-  return items;
-}
 
 /** Left to itself, the script would `fetch` a file's path, and fail. So it is handed its binary. */
 function evaluate(path: string, script: string, binary: Buffer): Promise<Partial<Glue>> {

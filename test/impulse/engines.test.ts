@@ -6,7 +6,7 @@ import { buildSync } from "esbuild";
 import fc from "fast-check";
 import t from "tap";
 import { replySplitter, requestSplitter } from "../../services/impulse/engines/framing.ts";
-import { jsonFloats } from "../../services/impulse/engines/json-floats.ts";
+import { JsonFloats } from "../../services/impulse/engines/json-floats.ts";
 import { openEngine } from "../../services/impulse/engines/open.ts";
 import { readHello } from "../../services/impulse/engines/read-hello.ts";
 import { readResult } from "../../services/impulse/engines/read-result.ts";
@@ -276,15 +276,16 @@ t.test("a damaged export is one line of error", async (t) => {
 });
 
 t.test("the wire", async (t) => {
+  const json = new JsonFloats();
   const finite = fc.float({ noNaN: true, noDefaultInfinity: true });
   const decimal = fc.integer().map((digits) => digits / 1000);
-  const spelt = fc.property(fc.array(fc.oneof(finite, decimal)), (list) => {
+  const spelt = fc.property(fc.array(fc.oneof(finite, decimal, fc.integer())), (list) => {
     const values = Float32Array.from(list);
-    const read = Float32Array.from(JSON.parse(String(jsonFloats("[", values, "]"))));
+    const read = Float32Array.from(JSON.parse(String(json.write("[", values, "]"))));
     return read.length === values.length && read.every((value, index) => value === values[index]);
   });
   t.ok(await holds(spelt), "floats read back the same");
-  t.equal(String(jsonFloats("[", floats(-0.06, 10.12, 0, 300), "]")), "[-0.06,10.12,0,300]");
+  t.equal(String(json.write("[", floats(-0.06, 10.12, 0, 300), "]")), "[-0.06,10.12,0,300]");
 
   const messages = ['{"a":{"é":1}}', "{}", '{"b":[{}]}'];
   const cut = fc.property(fc.array(fc.integer({ min: 1, max: 20 }), { minLength: 1 }), (sizes) =>

@@ -1,7 +1,7 @@
 /** The requests of the .eim protocol, to one process. Each must have settled before the next. */
 import { setTimeout as delay } from "node:timers/promises";
 import { type Inference, ModelError } from "../model.ts";
-import { jsonFloats } from "./json-floats.ts";
+import { JsonFloats } from "./json-floats.ts";
 import type { ModelProcess } from "./model-process.ts";
 import { isMessage, type Message, MOST_MESSAGE_BYTES } from "./protocol.ts";
 import { type Hello, readHello } from "./read-hello.ts";
@@ -26,7 +26,8 @@ export class EimClient {
   #id = 0;
   #labels: readonly string[] = [];
   #shared: Shared | undefined;
-  #opened: SharedFloats[] = [];
+  #json: JsonFloats | undefined;
+  readonly #opened: SharedFloats[] = [];
 
   constructor(path: string, process: ModelProcess, timeoutMillis: number) {
     this.#path = path;
@@ -61,7 +62,7 @@ export class EimClient {
     const start = `{"id":${this.#nextId()},"${kind}`;
     const request = this.#share(values)
       ? `${start}_shm":{"elements":${values.length}}}\n`
-      : jsonFloats(`${start}":[`, values, "]}\n");
+      : this.#spell(`${start}":[`, values, "]}\n");
     const reply = await this.process.exchange(request, this.#timeoutMillis);
     if (!this.#isSuccess(reply)) throw await this.#errorOf(reply, "EINVAL");
     return readResult(this.#path, reply, this.#labels, () =>
@@ -88,6 +89,11 @@ export class EimClient {
     const isSound =
       Number.isInteger(elements) && elements >= 0 && elements * 4 <= MOST_MESSAGE_BYTES;
     return isSound ? floats : undefined;
+  }
+
+  #spell(before: string, values: Float32Array, after: string): Buffer {
+    this.#json ??= new JsonFloats();
+    return this.#json.write(before, values, after);
   }
 
   /** Whether the values are in shared memory now. */

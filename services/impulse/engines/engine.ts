@@ -29,7 +29,10 @@ export interface EngineOptions {
   readonly axes?: number | undefined;
 }
 
-/** A model that computes in this process, and blocks it meanwhile. Its calls throw a `ModelError`. */
+/**
+ * A model that computes in this process, and blocks it meanwhile. Its calls throw a `ModelError`.
+ * The array that it is given is used again for the next call.
+ */
 export interface LocalModel {
   readonly info: ModelInfo;
   classify(values: Float32Array): Inference;

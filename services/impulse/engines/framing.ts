@@ -1,7 +1,10 @@
 /** Cuts the two streams of the .eim protocol into messages. */
 import { MOST_MESSAGE_BYTES } from "./protocol.ts";
 
-/** Gives the messages that a chunk completes. Throws a `RangeError` at one that is too large. */
+/**
+ * Gives the messages that a chunk completes, which may share its memory; it keeps none of that.
+ * Throws a `RangeError` at a message that is too large.
+ */
 export type Splitter = (chunk: Buffer) => Buffer[];
 
 const [OPEN, CLOSE] = [0x7b, 0x7d];
@@ -18,7 +21,7 @@ function splitter(endIn: (chunk: Buffer, from: number) => number): Splitter {
       from += part.length;
       size += part.length;
       if (size > MOST_MESSAGE_BYTES) throw new RangeError("a message is larger than 32 MiB");
-      parts.push(part);
+      parts.push(end < 0 ? Buffer.from(part) : part);
       if (end < 0) break;
       messages.push(parts.length === 1 ? part : Buffer.concat(parts, size));
       parts = [];
@@ -38,9 +41,13 @@ export function replySplitter(): Splitter {
 export function requestSplitter(): Splitter {
   let depth = 0;
   const split = splitter((chunk, from) => {
-    for (let at = from; at < chunk.length; at++) {
-      if (chunk[at] === OPEN) depth++;
-      else if (chunk[at] === CLOSE && depth > 0 && --depth === 0) return at;
+    for (let at = from; at < chunk.length; ) {
+      const close = chunk.indexOf(CLOSE, at);
+      const span = chunk.subarray(at, close < 0 ? chunk.length : close);
+      for (let open = span.indexOf(OPEN); open >= 0; open = span.indexOf(OPEN, open + 1)) depth++;
+      if (close < 0) break;
+      if (depth > 0 && --depth === 0) return close;
+      at = close + 1;
     }
     return -1;
   });

@@ -5,47 +5,77 @@
 
 /** A sign, "0.00000", 17 digits and a comma. */
 const MOST_VALUE_BYTES = 26;
-/** Below it, digits can be taken off with 32-bit arithmetic. */
-const MOST_DIGITS_VALUE = 2 ** 31 - 1;
-const MOST_SCALE = 1e12;
+/** Up to it, digits can be taken off with 32-bit arithmetic. */
+const MOST_DIGITS = 2 ** 31 - 1;
+const MOST_SCALE = 1e9;
 const [COMMA, MINUS, POINT, ZERO] = [0x2c, 0x2d, 0x2e, 0x30];
+const QUAD = 10_000;
 
-/** Writes `digits` with a point before the last `decimals` of them, and returns where they end. */
-function writeDecimal(bytes: Buffer, start: number, digits: number, decimals: number): number {
-  let length = 1;
-  for (let power = 10; power <= digits; power *= 10) length++;
-  const end = start + (decimals === 0 ? length : Math.max(length, decimals + 1) + 1);
-  const point = decimals === 0 ? -1 : end - 1 - decimals;
-  for (let at = end - 1, rest = digits | 0; at >= start; at--) {
-    if (at === point) {
-      bytes[at] = POINT;
-    } else {
-      bytes[at] = ZERO + (rest % 10);
-      rest = (rest / 10) | 0;
+export class JsonFloats {
+  /** For each number below 10,000: its four digits as one word, and how many of them count. */
+  readonly #quads = new Uint32Array(QUAD);
+  readonly #lengths = new Uint8Array(QUAD);
+  #bytes = Buffer.alloc(0);
+  #view = new DataView(this.#bytes.buffer);
+
+  constructor() {
+    for (let number = 0; number < QUAD; number++) {
+      const last = (ZERO + (number % 10)) << 24;
+      const rest = Math.floor(number / 10);
+      this.#quads[number] =
+        last | ((number < 10 ? 0x30303030 : (this.#quads[rest] as number)) >>> 8);
+      this.#lengths[number] = number < 10 ? 1 : (this.#lengths[rest] as number) + 1;
     }
   }
-  return end;
-}
 
-/** With the fewest decimals that read back as the same float32. */
-function writeMagnitude(bytes: Buffer, at: number, value: number): number {
-  for (let decimals = 0, scale = 1; scale <= MOST_SCALE; decimals++, scale *= 10) {
-    const digits = Math.round(value * scale);
-    if (digits > MOST_DIGITS_VALUE) break;
-    if (Math.fround(digits / scale) === value) return writeDecimal(bytes, at, digits, decimals);
+  /** Finite `values` with commas between them, between two ASCII texts. Holds until the next call. */
+  write(before: string, values: Float32Array, after: string): Buffer {
+    this.#reserve(before.length + values.length * MOST_VALUE_BYTES + after.length);
+    const bytes = this.#bytes;
+    let at = bytes.write(before, "latin1");
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index] as number;
+      const magnitude = Math.abs(value);
+      // The sign of a sample is as good as random, and a branch on it would be mispredicted.
+      bytes[at] = MINUS;
+      at += Number(value < 0);
+      const whole = magnitude | 0;
+      at = whole === magnitude ? this.#writeWhole(at, whole) : this.#writeDecimal(at, magnitude);
+      bytes[at++] = COMMA;
+    }
+    if (values.length > 0) at--;
+    return bytes.subarray(0, at + bytes.write(after, at, "latin1"));
   }
-  return at + bytes.write(String(value), at, "latin1");
-}
 
-/** The finite `values` with commas between them, between two ASCII texts. */
-export function jsonFloats(before: string, values: Float32Array, after: string): Buffer {
-  const bytes = Buffer.allocUnsafe(before.length + values.length * MOST_VALUE_BYTES + after.length);
-  let at = bytes.write(before, "latin1");
-  for (let index = 0; index < values.length; index++) {
-    const value = values[index] as number;
-    if (index > 0) bytes[at++] = COMMA;
-    if (value < 0) bytes[at++] = MINUS;
-    at = writeMagnitude(bytes, at, Math.abs(value));
+  #reserve(size: number): void {
+    if (size <= this.#bytes.length) return;
+    this.#bytes = Buffer.alloc(size + MOST_VALUE_BYTES);
+    this.#view = new DataView(this.#bytes.buffer);
   }
-  return bytes.subarray(0, at + bytes.write(after, at, "latin1"));
+
+  /** Returns where it ends, as the next does. */
+  #writeWhole(start: number, whole: number): number {
+    if (whole >= QUAD) {
+      const at = this.#writeWhole(start, (whole / QUAD) | 0);
+      this.#view.setUint32(at, this.#quads[whole % QUAD] as number, true);
+      return at + 4;
+    }
+    const length = this.#lengths[whole] as number;
+    this.#view.setUint32(start, (this.#quads[whole] as number) >>> (32 - 8 * length), true);
+    return start + length;
+  }
+
+  /** With the fewest decimals that read back as the same float32. */
+  #writeDecimal(start: number, value: number): number {
+    for (let scale = 10; scale <= MOST_SCALE && value * scale < MOST_DIGITS; scale *= 10) {
+      const digits = Math.round(value * scale) | 0;
+      if (Math.fround(digits / scale) !== value) continue;
+      const point = this.#writeWhole(start, (digits / scale) | 0);
+      // A leading 1 keeps the decimals' zeros, and the point takes its place.
+      const end = this.#writeWhole(point, scale + (digits % scale));
+      this.#bytes[point] = POINT;
+      return end;
+    }
+    return start + this.#bytes.write(String(value), start, "latin1");
+  }
 }

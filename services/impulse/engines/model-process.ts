@@ -12,6 +12,7 @@ import { type Message, parseMessage } from "./protocol.ts";
 
 const TAIL_LINES = 20;
 const TAIL_LINE_LENGTH = 400;
+const READ_BYTES = 64 * 1024;
 const DIAL_EVERY_MILLIS = 4;
 /** A model that has closed its socket is about to end, and its exit status says more than ours. */
 const LAST_WORDS_MILLIS = 500;
@@ -48,12 +49,13 @@ export class ModelProcess {
   readonly #folder: string;
   readonly #group: ProcessGroup;
   readonly #tail: string[] = [];
+  readonly #inbox = Buffer.alloc(READ_BYTES);
   #socket: Socket | undefined;
   #hasConnected = false;
   /** The first request, until the model listens. */
   #unsent: string | Buffer | undefined;
   #waiter: Waiter | undefined;
-  #deadline: NodeJS.Timeout | undefined;
+  #deadline: { readonly timer: NodeJS.Timeout; readonly millis: number } | undefined;
   /** For the next dial, or for the last words. */
   #pause: NodeJS.Timeout | undefined;
   #verdict: Verdict | undefined;
@@ -104,10 +106,7 @@ export class ModelProcess {
     if (this.#failure !== undefined) return Promise.reject(this.#failure);
     if (this.#hasConnected) this.#socket?.write(request);
     else this.#unsent = request;
-    this.#deadline = setTimeout(() => {
-      const cause = `the model gave no answer in ${timeoutMillis / 1000} s, and was killed`;
-      this.#condemn({ code: "ETIMEDOUT", cause });
-    }, timeoutMillis);
+    this.#allow(timeoutMillis);
     return new Promise((resolve, reject) => {
       this.#waiter = { resolve, reject };
     });
@@ -117,6 +116,21 @@ export class ModelProcess {
   kill(cause: string): Promise<void> {
     this.#condemn({ code: "EPIPE", cause });
     return this.ended;
+  }
+
+  /** Moving one timer is cheaper than making one for each request. After an answer it runs out. */
+  #allow(millis: number): void {
+    if (this.#deadline?.millis === millis) {
+      this.#deadline.timer.refresh();
+      return;
+    }
+    clearTimeout(this.#deadline?.timer);
+    const cause = `the model gave no answer in ${millis / 1000} s, and was killed`;
+    const timer = setTimeout(
+      () => this.#waiter && this.#condemn({ code: "ETIMEDOUT", cause }),
+      millis,
+    );
+    this.#deadline = { timer, millis };
   }
 
   #condemn(verdict: Verdict): void {
@@ -131,21 +145,22 @@ export class ModelProcess {
 
   #dial(address: string): void {
     const split = replySplitter();
-    const socket = connect(address, () => {
+    const callback = (length: number): boolean => {
+      try {
+        for (const reply of split(this.#inbox.subarray(0, length))) this.#receive(reply);
+        return true;
+      } catch (error) {
+        void this.kill(`the model broke the protocol, and was killed: ${messageOf(error)}`);
+        return false;
+      }
+    };
+    const socket = connect({ path: address, onread: { buffer: this.#inbox, callback } }, () => {
       this.#hasConnected = true;
       this.#removeFolder();
       if (this.#unsent !== undefined) socket.write(this.#unsent);
     });
     this.#socket = socket;
     socket.on("error", () => {});
-    socket.on("data", (chunk) => {
-      try {
-        for (const reply of split(chunk)) this.#receive(reply);
-      } catch (error) {
-        socket.destroy();
-        void this.kill(`the model broke the protocol, and was killed: ${messageOf(error)}`);
-      }
-    });
     socket.on("close", () => {
       if (this.#failure !== undefined) return;
       this.#pause = this.#hasConnected
@@ -161,7 +176,6 @@ export class ModelProcess {
     }
     if (this.#waiter === undefined) throw new Error("it answered without being asked");
     if (this.#verdict !== undefined) return;
-    clearTimeout(this.#deadline);
     this.#waiter.resolve(reply);
     this.#waiter = undefined;
   }
@@ -184,7 +198,7 @@ export class ModelProcess {
 
   #end(status: ExitStatus): void {
     this.#failure = this.#failureOf(status);
-    clearTimeout(this.#deadline);
+    clearTimeout(this.#deadline?.timer);
     clearTimeout(this.#pause);
     this.#socket?.destroy();
     if (!this.#hasConnected) this.#removeFolder();

@@ -33,6 +33,20 @@ async function orKill<Result>({ process }: EimClient, setUp: Promise<Result>): P
   }
 }
 
+/** No sum of float32 values overflows a double. Taking four at a step halves the time. */
+function areFinite(values: Float32Array): boolean {
+  let sum = 0;
+  let at = 0;
+  for (; at + 3 < values.length; at += 4) {
+    sum +=
+      (values[at] as number) +
+      (values[at + 1] as number) +
+      ((values[at + 2] as number) + (values[at + 3] as number));
+  }
+  for (; at < values.length; at++) sum += values[at] as number;
+  return Number.isFinite(sum);
+}
+
 class ProcessEngine implements Engine {
   info: ModelInfo;
   readonly takesSlices: boolean;
@@ -47,6 +61,8 @@ class ProcessEngine implements Engine {
   #startedAt = performance.now();
   #restartMillis = LEAST_RESTART_MILLIS;
   #holdsSlices = false;
+  /** The copy of an input that has been answered. A new one costs more than the rest of a call. */
+  #spare: Float32Array | undefined;
 
   constructor(path: string, options: EngineOptions, client: EimClient, hello: Hello) {
     this.#path = path;
@@ -108,11 +124,13 @@ class ProcessEngine implements Engine {
     if (values.length !== size) {
       throw this.#invalid(`a ${what} of this model has ${size} values, not ${values.length}`);
     }
-    const copy = new Float32Array(values);
-    for (let index = 0; index < size; index++) {
-      if (Number.isFinite(copy[index])) continue;
+    const copy = this.#spare?.length === size ? this.#spare : new Float32Array(size);
+    copy.set(values);
+    if (!areFinite(copy)) {
+      const index = copy.findIndex((value) => !Number.isFinite(value));
       throw this.#invalid(`the ${what} has ${copy[index]} at index ${index}; all must be finite`);
     }
+    this.#spare = undefined;
     return copy;
   }
 
@@ -152,6 +170,7 @@ class ProcessEngine implements Engine {
     if (!this.#client.process.isUsable) await this.#restart();
     this.#holdsSlices ||= kind === "classify_continuous";
     const inference = await this.#client.classify(kind, values);
+    this.#spare = values;
     this.#restartMillis = LEAST_RESTART_MILLIS;
     return inference;
   }

@@ -24,14 +24,22 @@ function failureOf(error: unknown): Message {
   throw error;
 }
 
-function listedValues(kind: string, list: unknown, size: number): Float32Array {
-  if (!Array.isArray(list) || !list.every((value) => typeof value === "number")) {
+function areNumbers(list: readonly unknown[]): list is number[] {
+  for (let index = 0; index < list.length; index++)
+    if (typeof list[index] !== "number") return false;
+  return true;
+}
+
+function readListed(kind: string, list: unknown, values: Float32Array): void {
+  if (!Array.isArray(list) || !areNumbers(list)) {
     throw new Refusal(`Failed to parse ${kind} array, should contain all numbers`);
   }
-  if (list.length === size) return new Float32Array(list);
-  throw new Refusal(
-    `Invalid number of features in '${kind}', expected ${size} but got ${list.length}`,
-  );
+  if (list.length !== values.length) {
+    throw new Refusal(
+      `Invalid number of features in '${kind}', expected ${values.length} but got ${list.length}`,
+    );
+  }
+  values.set(list);
 }
 
 function setThreshold(model: LocalModel, { id, ...settings }: Message): void {
@@ -53,6 +61,7 @@ export class Responder {
   readonly #load: () => LocalModel | Promise<LocalModel>;
   #model: LocalModel | undefined;
   #input: SharedFloats | undefined;
+  #values = new Float32Array();
 
   /** The model is loaded at the hello, whose reply can then say what is wrong with it. */
   constructor(load: () => LocalModel | Promise<LocalModel>) {
@@ -76,6 +85,7 @@ export class Responder {
     if (this.#model) throw new Refusal("Invalid message 'hello', already initialized");
     if (version !== 1) throw new Refusal("Invalid value for 'hello', only 1 supported");
     this.#model = await this.#load();
+    this.#values = new Float32Array(this.#model.info.windowSize);
     return { ...helloReply(this.#model), ...this.#offerMemory(this.#model.info.windowSize) };
   }
 
@@ -104,21 +114,22 @@ export class Responder {
   #infer(model: LocalModel, kind: string, input: unknown): Inference {
     const { windowSize, sliceSize, frameSize } = model.info;
     const isSlice = kind.includes("continuous");
-    const size = isSlice ? sliceSize / frameSize : windowSize;
-    const values = kind.endsWith("_shm")
-      ? this.#sharedValues(input, size)
-      : listedValues(kind, input, size);
+    const values = this.#values.subarray(0, isSlice ? sliceSize / frameSize : windowSize);
+    if (kind.endsWith("_shm")) this.#readShared(input, values);
+    else readListed(kind, input, values);
     if (!isSlice) return model.classify(values);
     if (model.classifySlice && frameSize === 1) return model.classifySlice(values);
     throw new ModelError(DSP_ERROR, "this model takes whole windows, not slices");
   }
 
-  #sharedValues(input: unknown, size: number): Float32Array {
+  #readShared(input: unknown, values: Float32Array): void {
     if (this.#input === undefined) throw new Refusal("There is no shared memory");
     const elements = isMessage(input) ? input.elements : undefined;
-    if (elements === size) return this.#input.read(size);
-    throw new Refusal(
-      `Invalid value for 'classify_data_shm.elements', expected ${size}, but got ${elements}`,
-    );
+    if (elements !== values.length) {
+      throw new Refusal(
+        `Invalid value for 'classify_data_shm.elements', expected ${values.length}, but got ${elements}`,
+      );
+    }
+    this.#input.read(values);
   }
 }

@@ -47,8 +47,7 @@ export class SharedFloats {
     if (written < values.byteLength) throw new Error(`${FOLDER} is full`);
   }
 
-  read(count: number = this.elements): Float32Array {
-    const values = new Float32Array(count);
+  read(values: Float32Array = new Float32Array(this.elements)): Float32Array {
     readSync(this.#descriptor, values, 0, values.byteLength, 0);
     return values;
   }

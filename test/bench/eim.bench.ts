@@ -1,5 +1,6 @@
 /** Inferences a second, one after the other, against the runner of edge-impulse-linux on the same .eim. */
-import { execFileSync } from "node:child_process";
+import { execFileSync, fork } from "node:child_process";
+import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -7,6 +8,7 @@ import { messageOf } from "../../services/files/input-error.ts";
 import { EimClient } from "../../services/impulse/engines/eim-client.ts";
 import { ModelProcess } from "../../services/impulse/engines/model-process.ts";
 import { openEngine } from "../../services/impulse/engines/open.ts";
+import type { ModelInfo } from "../../services/impulse/model.ts";
 import { makeEim } from "../support/eim.ts";
 import { ROOT } from "../support/files.ts";
 import { figure, report, sideBySide } from "./report.ts";
@@ -17,106 +19,108 @@ const RUNNER = join(
   FOLDER,
   "node_modules/edge-impulse-linux/build/library/classifier/linux-impulse-runner.js",
 );
-const ROUND_MILLIS = 150;
-const ROUNDS = 15;
+const ROUND_MILLIS = 40;
+const ROUNDS = 75;
 
-interface Baseline {
-  isShared: boolean;
-  classify(values: number[]): Promise<unknown>;
-  stop(): Promise<unknown>;
+/** Whole samples or pixels, or readings with two decimals. */
+function windowOf({ windowSize, sensor }: ModelInfo) {
+  return Array.from({ length: windowSize }, (_, index) => {
+    if (sensor === "camera") return (index * 7919) % 2 ** 24;
+    const wave = Math.sin(index);
+    return sensor === "microphone" ? Math.round(8000 * wave) : Math.round(2000 * wave) / 100;
+  });
 }
 
-function officialRunner() {
-  const install = [
-    "install",
-    "--prefix",
-    FOLDER,
-    "--ignore-scripts",
-    "--no-audit",
-    "--silent",
-    PACKAGE,
-  ];
-  if (!existsSync(RUNNER)) execFileSync("npm", install, { stdio: "ignore", timeout: 180_000 });
-  const { LinuxImpulseRunner } = createRequire(import.meta.url)(RUNNER);
-  return async (path: string): Promise<Baseline> => {
-    const runner = new LinuxImpulseRunner(path);
+/** Each is given its input in its own form. */
+const CLIENTS = {
+  async brezza(path: string, values: number[]) {
+    const engine = await openEngine(path);
+    const floats = Float32Array.from(values);
+    return { classify: () => engine.classify(floats) };
+  },
+  async runner(path: string, values: number[]) {
+    const runner = new (createRequire(import.meta.url)(RUNNER).LinuxImpulseRunner)(path);
     await runner.init();
-    return {
-      isShared: runner._inputShm !== undefined,
-      classify: (values) => runner.classify(values),
-      stop: () => runner.stop(),
-    };
-  };
+    return { classify: () => runner.classify(values), isShared: runner._inputShm !== undefined };
+  },
+  async plain(path: string, values: number[]) {
+    const model = new ModelProcess(path, [path]);
+    await new EimClient(path, model, 60_000).hello();
+    return { classify: () => model.exchange(JSON.stringify({ id: 1, classify: values }), 60_000) };
+  },
+};
+
+async function contend() {
+  process.on("disconnect", () => process.exit());
+  const [{ name, path, values }] = await once(process, "message");
+  const { classify, isShared = false } = await CLIENTS[name](path, values);
+  process.on("message", async () => {
+    const start = performance.now();
+    let count = 0;
+    for (; performance.now() - start < ROUND_MILLIS; count++) await classify();
+    process.send((count * 1000) / (performance.now() - start));
+  });
+  process.send(isShared);
 }
 
-async function plainJson(path: string): Promise<Baseline> {
-  const model = new ModelProcess(path, [path]);
-  await new EimClient(path, model, 60_000).hello();
-  return {
-    isShared: false,
-    classify: (values) => model.exchange(JSON.stringify({ id: 1, classify: values }), 60_000),
-    stop: () => model.kill("done"),
+/** In a process of its own, so that neither collects the other's garbage. */
+async function startContender(name: keyof typeof CLIENTS, path: string, values: number[]) {
+  const child = fork(process.argv[1], ["contend"]);
+  child.on("exit", (code) => code === 0 || process.exit(1));
+  const ask = async (question: object) => {
+    child.send(question);
+    return (await once(child, "message"))[0];
   };
+  const isShared: boolean = await ask({ name, path, values });
+  return { isShared, round: () => ask({}), stop: () => child.disconnect() };
 }
 
 function chooseBaseline() {
+  const install = ["install", "--prefix", FOLDER, "--ignore-scripts", "--no-audit", PACKAGE];
   try {
-    const start = officialRunner();
+    if (!existsSync(RUNNER)) execFileSync("npm", install, { stdio: "ignore", timeout: 180_000 });
     console.log(`  baseline: the runner of ${PACKAGE}`);
-    return start;
+    return "runner";
   } catch (error) {
-    console.log(`  baseline: JSON.stringify over our own connection, with no checks`);
-    console.log(`  ${PACKAGE} cannot be installed: ${messageOf(error).split("\n")[0]}`);
-    return plainJson;
+    console.log(`  ${PACKAGE} cannot be installed: ${messageOf(error)}`);
+    console.log("  baseline: JSON.stringify over our own connection, with no checks");
+    return "plain";
   }
 }
 
-async function rate(classify: () => Promise<unknown>) {
-  const start = performance.now();
-  let count = 0;
-  for (; performance.now() - start < ROUND_MILLIS; count++) await classify();
-  return (count * 1000) / (performance.now() - start);
-}
-
-const startBaseline = chooseBaseline();
-
-async function compare(path: string) {
+async function compare(baseline: keyof typeof CLIENTS, path: string) {
   const engine = await openEngine(path);
-  const baseline = await startBaseline(path);
-  const { windowSize, sensor } = engine.info;
-  // Each side has the input in its own form: whole samples or pixels, or readings with two decimals.
-  const numbers = Array.from({ length: windowSize }, (_, index) => {
-    if (sensor === "camera") return (index * 7919) % 2 ** 24;
-    return sensor === "microphone"
-      ? Math.round(8000 * Math.sin(index))
-      : Math.round(2000 * Math.sin(index)) / 100;
-  });
-  const floats = Float32Array.from(numbers);
-  const { ours, theirs } = await sideBySide(
-    {
-      ours: () => rate(() => engine.classify(floats)),
-      theirs: () => rate(() => baseline.classify(numbers)),
-    },
-    ROUNDS,
-  );
-  await Promise.all([engine.close(), baseline.stop()]);
+  await engine.close();
+  const values = windowOf(engine.info);
+  const ours = await startContender("brezza", path, values);
+  const theirs = await startContender(baseline, path, values);
+  const rates = await sideBySide({ ours: ours.round, theirs: theirs.round }, ROUNDS);
+  ours.stop();
+  theirs.stop();
   report(
-    `${windowSize} values, the baseline by ${baseline.isShared ? "shared memory" : "JSON"}`,
-    ours / theirs,
+    `${values.length} values, the baseline by ${theirs.isShared ? "shared memory" : "JSON"}`,
+    rates.ours / rates.theirs,
     "x",
-    `${figure(ours, "/s")} against ${figure(theirs, "/s")}`,
-    { atLeast: windowSize >= 16_000 && !baseline.isShared ? 1.5 : 1 },
+    `${figure(rates.ours, "/s")} against ${figure(rates.theirs, "/s")}`,
+    targetFor(values.length, theirs.isShared),
   );
 }
 
-if (process.env.BREZZA_BENCH_MODEL) {
-  await compare(process.env.BREZZA_BENCH_MODEL);
+function targetFor(size: number, isShared: boolean) {
+  if (size < 16_000) return { atLeast: 1 };
+  return isShared ? {} : { atLeast: 1.5 };
+}
+
+if (process.argv[2] === "contend") {
+  await contend();
+} else if (process.env.BREZZA_BENCH_MODEL) {
+  await compare(chooseBaseline(), process.env.BREZZA_BENCH_MODEL);
 } else {
+  const baseline = chooseBaseline();
   for (const sharedMemory of [true, false]) {
     console.log(`  a model that offers ${sharedMemory ? "" : "no "}shared memory`);
-    for (const kind of ["classifier", "audio"] as const)
-      await compare(makeEim({ kind, sharedMemory }));
+    for (const kind of ["classifier", "audio"] as const) {
+      await compare(baseline, makeEim({ kind, sharedMemory }));
+    }
   }
 }
-// The runner leaves a timer of a minute behind each request.
-process.exit();

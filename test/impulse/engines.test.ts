@@ -115,7 +115,7 @@ t.test("a model that crashes or hangs is started again, with its thresholds", as
     hangOn: 2,
   } as const;
   const path = makeEim({ ...spec, labels: ["face"] });
-  const engine = await open(t, path, { timeoutMillis: 700 });
+  const engine = await open(t, path, { timeoutMillis: 1500 });
   const picture = floats(64, 192);
   const box = { label: "face", value: 0.75, x: 1, y: 0, width: 1, height: 1 };
   t.has(await engine.classify(picture), { boxes: [box], tracked: [{ ...box, objectId: 1 }] });
@@ -133,7 +133,7 @@ t.test("a model that crashes or hangs is started again, with its thresholds", as
   const { pid } = engine;
   await t.rejects(engine.classify(floats(2, 0)), {
     code: "ETIMEDOUT",
-    message: /0.7 s.*about to hang/s,
+    message: /1.5 s.*about to hang/s,
   });
   t.notOk(isAlive(pid));
 

@@ -12,6 +12,8 @@ import { type Message, parseMessage } from "./protocol.ts";
 
 const TAIL_LINES = 20;
 const TAIL_LINE_LENGTH = 400;
+/** What every model prints at its start, which explains nothing. */
+const BANNER = /^(Waiting for connection on|Edge Impulse Linux impulse runner) /;
 const READ_BYTES = 64 * 1024;
 const DIAL_EVERY_MILLIS = 4;
 /** A model that has closed its socket is about to end, and its exit status says more than ours. */
@@ -139,7 +141,7 @@ export class ModelProcess {
   }
 
   #remember(line: string): void {
-    if (line.trim() === "" || line.includes(this.#folder)) return;
+    if (line.trim() === "" || BANNER.test(line)) return;
     if (this.#tail.push(line.slice(0, TAIL_LINE_LENGTH)) > TAIL_LINES) this.#tail.shift();
   }
 

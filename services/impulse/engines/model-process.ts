@@ -177,7 +177,6 @@ export class ModelProcess {
       throw new Error(`${JSON.stringify(bytes.toString("utf8", 0, 60))} is no JSON object`);
     }
     if (this.#waiter === undefined) throw new Error("it answered without being asked");
-    if (this.#verdict !== undefined) return;
     this.#waiter.resolve(reply);
     this.#waiter = undefined;
   }

@@ -13,11 +13,13 @@ export interface ForwarderOptions {
   readonly name: string;
   open(listener: SerialListener): Effect.Effect<unknown, unknown, Scope>;
   readonly axes: readonly string[];
-  /** Without one, the lines of the first second are counted. */
+  /** Without one, the lines of one second are counted. */
   readonly frequency: number | undefined;
 }
 
 const MOST_SILENT_SECONDS = 10;
+/** Lines that have piled up before the start come all at once, and say nothing of the rate. */
+const BACKLOG_MILLIS = 250;
 
 export const standardInput: ForwarderOptions["open"] = ({ receive, lost }) =>
   Effect.acquireRelease(
@@ -62,14 +64,18 @@ export const forwarderSource = Effect.fnUntraced(function* ({
     return frames.pop() as number[];
   });
 
-  const countOneSecond = Effect.gen(function* () {
-    yield* next;
+  const rateOver = Effect.fnUntraced(function* (millis: number) {
     const start = yield* uptime();
     for (let count = 1; ; count++) {
       yield* next;
       const elapsed = (yield* uptime()) - start;
-      if (elapsed >= 1000) return Number(((count * 1000) / elapsed).toPrecision(3));
+      if (elapsed >= millis) return Number(((count * 1000) / elapsed).toPrecision(3));
     }
+  });
+  const countOneSecond = Effect.gen(function* () {
+    yield* next;
+    yield* rateOver(BACKLOG_MILLIS);
+    return yield* rateOver(1000);
   });
   return {
     axes: axes.map((axis) => ({ name: axis, units: "N/A" })),

@@ -16,10 +16,10 @@ export interface Destination {
 
 /** The file's name starts with the label, which is how the uploader learns it. */
 export function checkLabel(label: string): void {
-  if (/^[^./\\\p{Cc}]{1,48}$/u.test(label)) return;
+  if (/^[^./\\\p{Cc}]{1,48}$/u.test(label) && label === label.trim()) return;
   throw new InputError(
     JSON.stringify(label),
-    "a label has 1 to 48 characters, and no dot or slash; choose another",
+    "a label has 1 to 48 characters, no dot or slash, and no space at an end; choose another",
   );
 }
 

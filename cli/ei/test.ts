@@ -1,3 +1,4 @@
+import { InputError } from "../../services/files/input-error.ts";
 import { type Evaluation, evaluate } from "../../services/impulse/tools/evaluate.ts";
 import { ExitStatus } from "../exit-status.ts";
 import { print } from "../print.ts";
@@ -25,11 +26,14 @@ function describe({ windows, accuracy, confusion }: Evaluation, labels: readonly
 }
 
 export function test(path: string, folder: string, settings: TestSettings): Promise<void> {
+  const { minAccuracy = 0 } = settings;
+  if (minAccuracy > 1)
+    throw new InputError("--min-accuracy", "it is a share of 1 at most, such as 0.9");
   return withModel(path, settings, async (model) => {
     using progress = new Progress("testing");
     const evaluation = await evaluate(model, folder, settings.stride, progress);
     progress.clear();
     print(settings, evaluation, describe(evaluation, model.engine.info.labels));
-    if (evaluation.accuracy < (settings.minAccuracy ?? 0)) process.exitCode = ExitStatus.failed;
+    if (evaluation.accuracy < minAccuracy) process.exitCode = ExitStatus.failed;
   });
 }

@@ -106,10 +106,18 @@ t.test("settings that cannot work are refused", async (t) => {
     [{ parameters: { "filter-type": "low", "filter-cutoff": "1" } }, /blocks every bin/],
     [{ window: 10 }, /--window: at 100 Hz it has 1 frames/],
     [{ window: 60_000 }, /no labelled sample is as long as a window/],
+    [{ parameters: { "scale-axes": "1e300" } }, /too large to learn from/],
     [{ dspVersion: 1 }, /version must be 2, 3 or 4/],
   ] as const) {
     t.throws(() => train(data, options, SILENT), message);
   }
+});
+
+t.test("a data set says when it lends the other part of its split", async (t) => {
+  const notices = [];
+  const folder = folderWith({ "testing/a.1.csv": csvOf(tone(3, 300, 1, 0.1)) });
+  train(folder, {}, { ...SILENT, notice: (text) => notices.push(text) });
+  t.match(notices[0], /has no training samples, so its testing samples are used/);
 });
 
 t.test("a model of version 1 opens, and a damaged or newer one is refused", async (t) => {

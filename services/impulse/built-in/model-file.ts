@@ -93,5 +93,7 @@ export function readModelFile(path: string): BuiltInModel {
 export function writeModelFile(path: string, model: BuiltInModel): void {
   const json = JSON.stringify({ format: FORMAT, version: VERSION, ...model }, null, 1);
   const compact = json.replace(/\[\n[-+\d.e,\s]+\]/g, (numbers) => numbers.replace(/\s/g, ""));
+  if (Buffer.byteLength(compact) >= MOST_BYTES)
+    throw new InputError(path, "would be larger than the limit of 64 MB; lower fft-length");
   saveFile(path, `${compact}\n`);
 }

@@ -130,9 +130,12 @@ export function train(folder: string, options: TrainOptions, observer: Observer)
       `${folder}: there is only one label, so only the model's anomaly score will tell anything`,
     );
   const frames = shape.windowSize / shape.frameSize;
+  const learnt = learner.finish(frames, neighbours);
+  if (![...learnt.mean, ...learnt.deviation].every(Number.isFinite))
+    throw new InputError(folder, "its values are too large to learn from; lower scale-axes");
   const name = basename(resolve(folder));
   return {
-    model: { name, axes, frequency, frames, dsp, ...learner.finish(frames, neighbours) },
+    model: { name, axes, frequency, frames, dsp, ...learnt },
     counts,
   };
 }

@@ -92,7 +92,11 @@ export function entriesFor(
   for (const text of dataSet.notices) notice(text);
   if (entries.length === 0)
     throw new InputError(root, "holds no sample; record some with brezza ei record");
+  const [ownCategory, otherCategory] =
+    purpose === "test" ? ["testing", "training"] : ["training", "testing"];
   const own = entries.filter(({ category }) => (category === "testing") === (purpose === "test"));
+  if (own.length === 0 && entries.some(({ category }) => category === otherCategory))
+    notice(`${root}: has no ${ownCategory} samples, so its ${otherCategory} samples are used`);
   if (own.length === 0 || own.length === entries.length) return entries;
   const others = purpose === "test" ? "are not for testing" : "are for testing";
   notice(

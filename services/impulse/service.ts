@@ -61,9 +61,10 @@ export class ModelService {
 
   #load(owner: Domain, path: string, options: EngineOptions): ModelCall<Loaded> {
     const models = this.#modelsOf(owner);
-    if (models.size >= MOST_MODELS) throw new Oops(`an app may have ${MOST_MODELS} models loaded`);
     this.#running ??= this.#start();
     return Effect.flatMap(this.#running.wait(), (service) => {
+      if (models.size >= MOST_MODELS)
+        throw new Oops(`an app may have ${MOST_MODELS} models loaded`);
       const id = ++this.#lastId;
       const model = new ModelThread(service, this.#host.accounts, path, options);
       models.set(id, model);

@@ -145,6 +145,18 @@ t.test("pictures are scaled for the model, and boxes come in their own pixels", 
   }),
 );
 
+t.test("loads that wait for the service to start count towards the limit", async (t) => {
+  const { faults } = await withModels(
+    function* () {
+      for (let count = 0; count < 9; count++)
+        yield* thread.create(() => outcome(ei.load("absent.eim")));
+      yield* sleep(1);
+    },
+    { mayFault: true },
+  );
+  t.match(faults, { length: 1, 0: /may have 8 models loaded/ });
+});
+
 t.test("an app that does not list the service is told the line to write", async (t) => {
   const events = await runApps({
     a: { main: `yield* ei.load("model.eim");`, settings: { restart: "never" } },

@@ -2,7 +2,9 @@ import { execFileSync } from "node:child_process";
 import { createHmac } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { strFromU8, unzipSync } from "fflate";
 import t from "tap";
+import { deployBlock } from "../../services/impulse/tools/deploy-block.ts";
 import { cli, eventsOf, startCli } from "../support/cli.ts";
 import { makeEim } from "../support/eim.ts";
 import { folderWith, ROOT } from "../support/files.ts";
@@ -156,11 +158,15 @@ t.test("record takes lines, and a kill leaves only whole samples", async (t) => 
 t.test("deploy-block writes an app that runs, or says what it needs", async (t) => {
   const metadata = (input) =>
     JSON.stringify({ project: { name: "My: hand" }, folders: { input, output: "out" } });
+  const { format, ...model } = JSON.parse(
+    readFileSync(join(ROOT, "apps/gestures/gestures.model.json"), "utf8"),
+  );
   const cwd = folderWith({
     "good.json": metadata("in"),
-    "in/hand.json": readFileSync(join(ROOT, "apps/gestures/gestures.model.json")),
+    "in/hand.json": JSON.stringify({ ...model, format }),
     "bad.json": metadata("library"),
     "library/trained.tflite": "",
+    "library/pointer.eim": "version https://git-lfs",
   });
   const [bad, good] = await Promise.all(
     ["bad.json", "good.json"].map((file) => json(cwd, "deploy-block", "--metadata", file)),
@@ -171,4 +177,14 @@ t.test("deploy-block writes an app that runs, or says what it needs", async (t) 
     cwd,
   });
   t.same(eventsOf(run.stdout).logs("my-hand").slice(1), ["idle", "wave"]);
+});
+
+t.test("deploy-block tells a WebAssembly export its axes", async (t) => {
+  const folder = folderWith({
+    "metadata.json": JSON.stringify({ axesCount: 3, folders: { input: "in", output: "out" } }),
+    "in/a.js": "",
+    "in/a.wasm": "",
+  });
+  const files = unzipSync(readFileSync(deployBlock(join(folder, "metadata.json")).zip));
+  t.match(strFromU8(files["model/ts/main.ts"]), 'ei.load("model/a.js", { axes: 3 })');
 });

@@ -61,9 +61,12 @@ const schema: Field<BuiltInModel> = openMap({
   classes: some(openMap({ label: text, reach: positive, examples: some(list(number)) })),
 });
 
-/** By its first bytes, without checking it. */
+/** By the name of its format, which sorted keys put near the end. It is not checked. */
 export function isModelFile(path: string): boolean {
-  return readStart(path, 256).bytes.toString("latin1").replaceAll("\0", "").includes(`"${FORMAT}"`);
+  return readStart(path, MOST_BYTES)
+    .bytes.toString("latin1")
+    .replaceAll("\0", "")
+    .includes(`"${FORMAT}"`);
 }
 
 export function readModelFile(path: string): BuiltInModel {

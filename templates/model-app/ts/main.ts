@@ -1,7 +1,6 @@
 import type { ModelStream, Routine } from "brezza";
 import { app, bridge, ei, log, lsm6dsox, sleep, thread, twi, uptime } from "brezza";
 
-const MODEL = "model.json";
 /** Edge Impulse's firmware records acceleration in m/s², and the sensor gives g. */
 const GRAVITY = 9.80665;
 /** A bus at 100 kHz can read the sensor no more often. */
@@ -26,7 +25,7 @@ function* feedFromSensor(stream: ModelStream): Routine {
 }
 
 export default app(function* () {
-  const model = yield* ei.load(MODEL);
+  const model = yield* ei.load("model.json");
   const stream = yield* ei.stream(model);
 
   // For the sketch, other apps and `brezza rpc call`: a whole window, a picture, or frames as they come.

@@ -33,6 +33,7 @@ export class ModelThread {
   readonly #name: string;
   readonly #accounts: CpuAccounts;
   readonly #model: Promise<RunningModel>;
+  readonly #closing = new AbortController();
   readonly #waiting = new Set<Job>();
   readonly #inbox: Inbox<Job>;
   #process: { readonly pid: number; readonly account: ProcessAccount } | undefined;
@@ -43,7 +44,7 @@ export class ModelThread {
     this.#accounts = accounts;
     this.#inbox = new Inbox(`for work on ${name}`);
     this.#model = import("./running-model.ts").then(({ RunningModel }) =>
-      RunningModel.open(path, options),
+      RunningModel.open(path, { ...options, signal: this.#closing.signal }),
     );
     this.#model.catch(() => {});
 
@@ -111,6 +112,7 @@ export class ModelThread {
   }
 
   async #close(): Promise<void> {
+    this.#closing.abort();
     await this.#model.then(
       (model) => model.close(),
       () => {},

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ei, sleep, thread, uptime } from "brezza";
 import { boot } from "brezza/runtime";
@@ -191,6 +191,18 @@ t.test(
     await eventually(() => processesOf(ECHO).length === 0);
   },
 );
+
+t.test("a model that hangs as it starts ends with its app", async (t) => {
+  const path = join(folderWith(), "mute.eim");
+  writeFileSync(path, "#!/bin/sh\nsleep 600\n", { mode: 0o755 });
+  const main = `yield* ei.load(${JSON.stringify(path)}, { timeout: FOREVER });`;
+  const settings = { uses: ["ei"], isolation: "thread" };
+  const { runtime } = await bootApps({ a: { main, settings } }, REAL_TIME);
+  t.teardown(() => runtime.shutdown());
+  await eventually(() => processesOf(path).length === 1);
+  await runtime.stop("a");
+  await eventually(() => processesOf(path).length === 0);
+});
 
 t.test("the gestures example follows the simulated hand", async (t) => {
   const events = new Events();

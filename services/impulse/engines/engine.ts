@@ -27,6 +27,8 @@ export interface EngineOptions {
   readonly timeoutMillis?: number | undefined;
   /** The number of axes, for a WebAssembly export that is too old to tell. */
   readonly axes?: number | undefined;
+  /** Gives up on a model that is still starting. */
+  readonly signal?: AbortSignal;
 }
 
 /**

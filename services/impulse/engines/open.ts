@@ -204,6 +204,8 @@ class ProcessEngine implements Engine {
  * .js or .wasm. Rejects with a `ModelError`.
  */
 export async function openEngine(path: string, options: EngineOptions = {}): Promise<Engine> {
+  if (options.signal?.aborted) throw new ModelError("EPIPE", `${path}: ${CLOSED}`);
   const client = launch(path, options);
+  options.signal?.addEventListener("abort", () => void client.process.kill(CLOSED));
   return new ProcessEngine(path, options, client, await orKill(client, client.hello()));
 }

@@ -80,6 +80,6 @@ export const forwarderSource = Effect.fnUntraced(function* ({
   return {
     axes: axes.map((axis) => ({ name: axis, units: "N/A" })),
     frequency: frequency ?? (yield* countOneSecond),
-    next,
+    next: () => next,
   };
 });

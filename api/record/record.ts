@@ -5,7 +5,7 @@ import type { Board } from "../../boards/board.ts";
 import { LinuxSerialPort } from "../../drivers/linux/serial.ts";
 import { type SerialPort, USUAL_SERIAL } from "../../drivers/ports.ts";
 import { InputError } from "../../services/files/input-error.ts";
-import { checkLabel, saveSample } from "../../services/impulse/tools/save-sample.ts";
+import { checkLabel, prepareFolder, saveSample } from "../../services/impulse/tools/save-sample.ts";
 import { deviceNamed, onBoard } from "../on-board.ts";
 import type { BootOptions } from "../runtime-api.ts";
 import { forwarderSource, standardInput } from "./forwarder.ts";
@@ -82,6 +82,7 @@ export function record(
 ): Promise<void> {
   const { length = 10_000, count = 1, hmacKey } = options;
   checkLabel(label);
+  prepareFolder(folder);
   if (count < 1) throw new InputError("--count", "it must be at least 1");
   const { board, router, virtualTime } = options;
   return onBoard(
@@ -106,7 +107,7 @@ export function record(
         const values = new Float64Array(frames * axes.length);
         for (let frame = 0; frame < frames; frame++) {
           observer.progress(frame, frames);
-          values.set(yield* next, frame * axes.length);
+          values.set(yield* next(frame), frame * axes.length);
         }
         const path = saveSample({ axes, intervalMillis: 1000 / frequency, values }, destination);
         observer.saved({ path, frames, frequency });

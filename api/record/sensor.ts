@@ -30,9 +30,11 @@ export const sensorSource = Effect.fnUntraced(function* (
   const sensor = yield* lsm6dsox.init(bus, { rate: SENSOR_HZ });
   // The first sample comes late.
   yield* lsm6dsox.measure(sensor);
-  let due = yield* uptime();
-  const next = Effect.gen(function* () {
-    due += 1000 / frequency;
+  let start = 0;
+  const next = Effect.fnUntraced(function* (frame: number) {
+    // Saving the sample before may have taken a while.
+    if (frame === 0) start = yield* uptime();
+    const due = start + ((frame + 1) * 1000) / frequency;
     yield* sleep({ at: due });
     const { acceleration, rotation } = yield* lsm6dsox.measure(sensor);
     if ((yield* uptime()) > due + MOST_LATE_MILLIS)

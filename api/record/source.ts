@@ -5,6 +5,6 @@ import type { Axis } from "../../services/impulse/model.ts";
 export interface FrameSource {
   readonly axes: readonly Axis[];
   readonly frequency: number;
-  /** Blocks until the next frame is there. */
-  readonly next: Effect<readonly number[], unknown>;
+  /** Blocks until the frame is there that has this place in its sample. */
+  next(frame: number): Effect<readonly number[], unknown>;
 }

@@ -239,7 +239,7 @@ t.test("a WebAssembly export of 2021 needs its axes, and shows its labels", asyn
   const folder = folderWith(wasmExport(2021));
   await t.rejects(openEngine(folder), {
     code: "ENOEXEC",
-    message: /^[^\n]*give the number as axes[^\n]*$/,
+    message: /^[^\n]*give the number .* as axes[^\n]*$/,
   });
   const { info } = await open(t, folder, { axes: 3 });
   t.match(info, { engine: "wasm", labels: ["sum", "count"], windowSize: 6, anomaly: "score" });

@@ -19,6 +19,8 @@ export interface Deployed {
   readonly zip: string;
   /** The file that was taken from the input. */
   readonly model: string;
+  /** False for an .eim that is built for another CPU than the UNO Q's. */
+  readonly runsOnBoard: boolean;
 }
 
 interface Found {
@@ -125,5 +127,9 @@ export function deployBlock(metadataPath: string): Deployed {
     zip,
     entries.map((entry) => ({ ...entry, name: `${top}/${entry.name}` })),
   );
-  return { zip, model: found.source };
+  return {
+    zip,
+    model: found.source,
+    runsOnBoard: !found.path.endsWith(".eim") || isForArm64(found.source),
+  };
 }

@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
+import { accessSync, constants, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { saveFile } from "../../files/atomic-write.ts";
-import { InputError } from "../../files/input-error.ts";
+import { InputError, systemCause } from "../../files/input-error.ts";
 import { addEntry } from "../dataset/write.ts";
 import { encodeSample } from "../input/encode-sample.ts";
 import type { Sample } from "../input/sample.ts";
@@ -21,6 +22,16 @@ export function checkLabel(label: string): void {
     JSON.stringify(label),
     "a label has 1 to 48 characters, no dot or slash, and no space at an end; choose another",
   );
+}
+
+/** So that nobody waves for a minute in vain. */
+export function prepareFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    throw new InputError(folder, `cannot be written: ${systemCause(error)}`);
+  }
 }
 
 /** The file appears whole or not at all, under a name of its own. Returns its path. */

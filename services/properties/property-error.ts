@@ -13,10 +13,10 @@ export interface PropertyIssue {
 export class PropertyError extends InputError {
   readonly issues: readonly PropertyIssue[];
 
-  constructor(...issues: PropertyIssue[]) {
+  constructor(issues: PropertyIssue | readonly PropertyIssue[]) {
     super("", "");
-    this.issues = issues;
-    this.message = issues
+    this.issues = [issues].flat();
+    this.message = this.issues
       .map(({ origin, key, message }) => [origin, key, message].filter(Boolean).join(": "))
       .join("\n");
   }

@@ -42,8 +42,8 @@ export const sensorSource = Effect.fnUntraced(function* (
         "--frequency",
         `${busName} cannot keep up with ${frequency} Hz; choose a lower one`,
       );
-    const frame = [...acceleration.map((g) => g * GRAVITY), ...(hasGyroscope ? rotation : [])];
-    return frame.map((value) => Number(value.toFixed(4)));
+    const values = [...acceleration.map((g) => g * GRAVITY), ...(hasGyroscope ? rotation : [])];
+    return values.map((value) => Number(value.toFixed(4)));
   });
   return {
     axes: [...axesOf("acc", "m/s2"), ...(hasGyroscope ? axesOf("gyr", "dps") : [])],

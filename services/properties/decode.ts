@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { InputError } from "../files/input-error.ts";
 import { formatSize } from "../files/quantities.ts";
 import { decodeText, readStart } from "../files/text-file.ts";
@@ -25,6 +26,8 @@ export function decodePropertyText(bytes: Uint8Array, where: string): string {
       where,
       "is marked as UTF-8 but mixes in another encoding; save it as UTF-8",
     );
+  if (text.includes("\uFFFD") && !isUtf8(buffer))
+    throw new InputError(where, "has a broken UTF-16 character; has the file been cut short?");
   return text;
 }
 

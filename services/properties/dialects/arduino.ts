@@ -1,5 +1,5 @@
 /** The syntax of boards.txt and platform.txt: `key=value`, trimmed, with no escapes. */
-import { type Dialect, dialectOf, lineError, type Syntax } from "./syntax.ts";
+import { type Dialect, dialectOf, type Entry, lineError, type Syntax } from "./syntax.ts";
 
 export interface ArduinoOptions {
   /** `key.<osSuffix>` is read as `key`. This system's by default; with `false`, keys stay whole. */
@@ -20,7 +20,7 @@ export function arduinoSyntax({ osSuffix = hostOsSuffix }: ArduinoOptions = {}):
     restriction: `Arduino's syntax cannot hold a line break, white space at either end, or a key that has =${osSuffix ? `, ends in ${ending}` : ""} or starts with #; change it, or use Java's syntax`,
     spellKey: (key) => key,
     spellValue: (value) => value,
-    *entries(lines, where) {
+    *entries(lines, where): Iterable<Entry> {
       for (const [line, text] of lines.entries()) {
         const start = text.trimStart();
         if (start === "" || start.startsWith("#")) continue;

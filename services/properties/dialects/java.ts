@@ -1,5 +1,5 @@
 /** Java's .properties syntax, which can hold any key and any value. */
-import { type Dialect, dialectOf, lineError, type Syntax } from "./syntax.ts";
+import { type Dialect, dialectOf, type Entry, lineError, type Syntax } from "./syntax.ts";
 
 const CONTROLS: Readonly<Record<string, string>> = { t: "\t", n: "\n", f: "\f", r: "\r" };
 const LETTERS = new Map(Object.entries(CONTROLS).map(([letter, control]) => [control, letter]));
@@ -47,10 +47,10 @@ function isContinued(text: string): boolean {
 }
 
 export const javaSyntax: Syntax = {
-  restriction: "the file's encoding cannot hold it; save the file as UTF-8",
+  restriction: "Java's syntax cannot hold it; change it",
   spellKey: (key) => escaped(key, /[\\=: ]|^[#!]/g),
   spellValue: (value) => escaped(value, /\\|^[ =:]/g),
-  *entries(lines, where) {
+  *entries(lines, where): Iterable<Entry> {
     for (let index = 0; index < lines.length; index++) {
       const line = index;
       let piece = lines[line] ?? "";

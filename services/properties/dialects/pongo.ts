@@ -27,7 +27,7 @@ export const pongoSyntax: Syntax = {
     "pongo's syntax cannot hold a carriage return, spaces around a value or before one of its lines, a final backslash, or a key that is empty, has = or starts with #; change it, or use Java's syntax",
   spellKey: (key) => key,
   spellValue: (value) => value.replaceAll("\n", "\\\n"),
-  *entries(lines, where) {
+  *entries(lines, where): Iterable<Entry> {
     let entry: Required<Entry> | undefined;
     let isContinued = false;
     for (const [line, text] of lines.entries()) {

@@ -67,7 +67,7 @@ export function dialectOf<Options = never>(
   syntaxFor: (options?: Options) => Syntax,
 ): Dialect<Options> {
   return {
-    read(text, where, options) {
+    read(text, where, options): PropertyMap {
       checkSize(text.length, where);
       const map = new PropertyMap();
       for (const { key, value, line } of syntaxFor(options).entries(linesOf(text), where))

@@ -53,10 +53,12 @@ class Reader {
   readonly #anchors = new Map<string, Node>();
   /** The lines of the children of each list and map that has been read. */
   readonly #linesOf = new WeakMap<object, Map<unknown, number>>();
+  readonly #mostValues: number;
   #values = 0;
 
-  constructor(path: string) {
+  constructor(path: string, mostValues: number) {
     this.#path = path;
+    this.#mostValues = mostValues;
   }
 
   errorAt(offset: number | undefined, cause: string): InputError {
@@ -77,10 +79,10 @@ class Reader {
   read(node: unknown, depth: number): unknown {
     if (!isAlias(node) && !isScalar(node) && !isMap(node) && !isSeq(node)) return null;
     const offset = node.range?.[0];
-    if (++this.#values > MOST_YAML_VALUES) {
+    if (++this.#values > this.#mostValues) {
       throw this.errorAt(
         offset,
-        `has more than ${MOST_YAML_VALUES} values once its aliases are expanded; use fewer`,
+        `has more than ${this.#mostValues} values once its aliases are expanded; use fewer`,
       );
     }
     if (depth > MOST_YAML_DEPTH)
@@ -139,9 +141,9 @@ class Reader {
 }
 
 /** As in App Lab, only the first document of a file counts. */
-export function readYamlFile(path: string): Document {
-  const reader = new Reader(path);
-  const source = withPlainSpaces(readTextFile(path, MOST_YAML_BYTES));
+export function parseYaml(text: string, where: string, mostValues: number): Document {
+  const reader = new Reader(where, mostValues);
+  const source = withPlainSpaces(text);
   // The library's own test for repeated keys takes quadratic time.
   const document = parseDocument(source, {
     lineCounter: reader.lines,
@@ -152,4 +154,8 @@ export function readYamlFile(path: string): Document {
   if (error !== undefined) throw reader.errorAt(error.pos[0], causeOf(error, source));
   const value = reader.read(document.contents, 0);
   return { value, locate: (keys) => reader.locate(value, keys) };
+}
+
+export function readYamlFile(path: string): Document {
+  return parseYaml(readTextFile(path, MOST_YAML_BYTES), path, MOST_YAML_VALUES);
 }

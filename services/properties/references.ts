@@ -35,6 +35,8 @@ export function splitReference(inside: string): { key: string; fallback: string 
 
 /** Resolves each property once, so it is good only until the tree changes. */
 export class References {
+  /** The properties that a reference has led to so far. */
+  readonly referredTo = new Set<Property>();
   readonly #tree: PropertyTree;
   readonly #resolved = new Map<Property, Resolved>();
   /** The properties that are being resolved, the outermost first. */
@@ -92,7 +94,10 @@ export class References {
   #follow(inside: string, level: number): Resolved {
     const { key, fallback } = splitReference(inside);
     const node = key === "" ? undefined : this.#tree.find(key);
-    if (node?.kind === "value") return this.#resolve(node.property, level);
+    if (node?.kind === "value") {
+      this.referredTo.add(node.property);
+      return this.#resolve(node.property, level);
+    }
     if (node !== undefined)
       throw this.#error(`\${${key}} is a ${node.kind}; refer to one of its values, such as ${node.property.key}`);
     if (fallback !== undefined) return this.#expand(fallback, level);

@@ -14,18 +14,26 @@ export function checkSize(size: number, where: string): void {
   );
 }
 
+/** UTF-8's mark, accented letters and punctuation, as they look when read as ISO-8859-1. */
+const MISREAD_UTF_8 = /^\xEF\xBB\xBF|[\xC2-\xC5][\x80-\xBF]|\xE2[\x80-\x9F][\x80-\xBF]/;
+
+function decodeLatin1(bytes: Buffer, where: string): string {
+  const text = bytes.toString("latin1").replace(/\r\n?/g, "\n");
+  if (!MISREAD_UTF_8.test(text) || text.includes("\0")) return text;
+  const index = text.split("\n").findIndex((line) => !isUtf8(Buffer.from(line, "latin1")));
+  throw new InputError(
+    `${where}:${index + 1}`,
+    "this line mixes another encoding into UTF-8; retype its accented letters, and save as UTF-8",
+  );
+}
+
 /** UTF-16, else UTF-8, else ISO-8859-1. Drops a byte-order mark, and ends every line with `\n`. */
 export function decodePropertyText(bytes: Uint8Array, where: string): string {
   checkSize(bytes.length, where);
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const text = decodeText(buffer) ?? buffer.toString("latin1").replace(/\r\n?/g, "\n");
+  const text = decodeText(buffer) ?? decodeLatin1(buffer, where);
   if (text.includes("\0"))
     throw new InputError(where, "has zero bytes, so it is binary or UTF-32; save it as UTF-8");
-  if (text.startsWith("\xEF\xBB\xBF"))
-    throw new InputError(
-      where,
-      "is marked as UTF-8 but mixes in another encoding; save it as UTF-8",
-    );
   if (text.includes("\uFFFD") && !isUtf8(buffer))
     throw new InputError(where, "has a broken UTF-16 character; has the file been cut short?");
   return text;

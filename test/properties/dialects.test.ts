@@ -105,7 +105,7 @@ t.test("loading from a path, bytes or lines", async (t) => {
   t.throws(() => loadArduino(fileWith("a"), { optional: true }), /f:1: this line has no =/);
   t.throws(() => loadArduino(["a=1", "b"]), /properties:2: /);
   t.throws(() => loadArduino(Buffer.from("a=\0\0")), /binary or UTF-32/);
-  t.throws(() => loadArduino(Buffer.from("\xEF\xBB\xBFa=\xE9", "latin1")), /mixes in another/);
+  t.throws(() => loadArduino(Buffer.from("a=\xC3\xA9\nb=\xE9", "latin1")), /:2: .* mixes another/);
   t.throws(() => loadArduino(encodings["UTF-16LE"]("a=1").subarray(0, -1)), /cut short/);
   t.throws(() => loadArduino(fileWith("#".repeat(MOST_PROPERTY_BYTES + 1))), /larger than/);
 });

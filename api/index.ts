@@ -55,5 +55,6 @@ export type { Model } from "../services/impulse/loaded-model.ts";
 export { type Box, ModelError } from "../services/impulse/model.ts";
 export type { Prediction } from "../services/impulse/prediction.ts";
 export { eiWrapper } from "../services/impulse/wrapper.ts";
+export { type Live, properties } from "../services/properties/service/properties.ts";
 export { float32 } from "../services/router/encode-value.ts";
 export { app, onExit, wait } from "./app.ts";

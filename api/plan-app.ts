@@ -1,4 +1,5 @@
 /** From an app's folder to the parts that the supervisor runs. */
+
 import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
 import type { ObjectRecord } from "../kernel/syscall/objects.ts";
 import { bundleCached } from "../services/bundler/cache.ts";
@@ -9,6 +10,7 @@ import {
   SKETCH_STAND_IN,
   TYPESCRIPT_ENTRY,
 } from "../services/manifest/app-folder.ts";
+import { appLayers } from "../services/properties/service/app-layers.ts";
 import type { Part } from "../services/supervisor/part.ts";
 import { safeStatePart } from "../services/supervisor/safe-state.ts";
 import { threadPart } from "../services/supervisor/script-part.ts";
@@ -65,6 +67,11 @@ async function planSketch({ kernel, board }: System, app: App): Promise<Prepared
   );
 }
 
+async function planProperties({ board, options, properties }: System, app: App): Promise<Prepared> {
+  const layers = await appLayers(app, { board, env: options.env, assignments: options.properties });
+  return { ...prepared([properties.partFor(app, layers)]), signature: JSON.stringify(layers) };
+}
+
 async function planTypeScript(
   system: System,
   app: App,
@@ -105,6 +112,7 @@ export async function planApp(
 
   const pieces = await Promise.all([
     prepared(after.length > 0 ? [system.supervisor.waitingFor(after)] : [], app.warnings),
+    planProperties(system, app),
     planSketch(system, app),
     prepared(
       hasSafeState ? [safeStatePart({ kernel: system.kernel, name: app.folder, safe, uses })] : [],

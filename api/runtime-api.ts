@@ -9,6 +9,10 @@ export interface BootOptions {
   readonly virtualTime?: boolean | undefined;
   /** Seeds the apps' random numbers. In virtual time it defaults to 0. */
   readonly seed?: number | undefined;
+  /** Properties whose keys end in `@` and this name win over those without. */
+  readonly env?: string | undefined;
+  /** Values for the apps' properties, as `--set` gives them. `app:key` is for that app alone. */
+  readonly properties?: Readonly<Record<string, string>> | undefined;
   /** The path of a unix socket on which other programs reach the router. Default: none. */
   readonly socket?: string | undefined;
   /** On a board whose stock router has the serial line: `attach` to that (the default), or `replace` it. */

@@ -13,6 +13,7 @@ import { InputError } from "../services/files/input-error.ts";
 import { ModelService } from "../services/impulse/service.ts";
 import { LineSplitter } from "../services/logs/lines.ts";
 import { LogFiles } from "../services/logs/log-file.ts";
+import { PropertyService } from "../services/properties/service/service.ts";
 import { tcpAddress } from "../services/router/address.ts";
 import { Router } from "../services/router/router.ts";
 import { startRouter } from "../services/router/service.ts";
@@ -31,6 +32,7 @@ export interface System {
   readonly router: Router;
   readonly accounts: CpuAccounts;
   readonly models: ModelService;
+  readonly properties: PropertyService;
   readonly trace: TraceFile | undefined;
   /** None in virtual time, where a run would push the app's real history out. */
   readonly logFiles: LogFiles | undefined;
@@ -124,6 +126,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     router,
     accounts,
     models,
+    properties: new PropertyService(kernel, supervisor),
     trace,
     logFiles,
     lineTried,

@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-
 import { check } from "../services/files/fields.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
 import { packageRoot } from "../services/files/package-root.ts";
 import { readYamlFile } from "../services/files/yaml-file.ts";
+import { flatten } from "../services/properties/flatten.ts";
+import type { Property } from "../services/properties/property.ts";
 import { checkBoard } from "./board-checks.ts";
 import { type BoardSpec, boardSchema } from "./schema.ts";
 
@@ -13,6 +14,7 @@ export interface BoardFile {
   readonly spec: BoardSpec;
   /** Where the files that it names are. */
   readonly folder: string;
+  readonly properties: readonly Property[];
 }
 
 const DEVICE_TREE_NAMES = "/sys/firmware/devicetree/base/compatible";
@@ -60,11 +62,17 @@ function prechecked(path: string): BoardSpec | undefined {
 export function readBoard(board: string): BoardFile {
   const path = pathOf(board);
   const known = path === board ? undefined : prechecked(path);
-  if (known !== undefined) return { spec: known, folder: dirname(path) };
+  if (known !== undefined)
+    return {
+      spec: known,
+      folder: dirname(path),
+      properties: flatten(known.properties, () => path),
+    };
   const file = readYamlFile(path);
   const spec = check(file, boardSchema);
   checkBoard(file, spec);
-  return { spec, folder: dirname(path) };
+  const properties = flatten(spec.properties, (keys) => file.locate(["properties", ...keys]));
+  return { spec, folder: dirname(path), properties };
 }
 
 /** The one that is named, or else this machine. The machine's reserved lines hold for any board's file. */

@@ -38,6 +38,7 @@ export interface Device {
 export interface Board {
   readonly name: string;
   readonly appLabName: string;
+  readonly properties: BoardFile["properties"];
   readonly mcu: Mcu | undefined;
   readonly devices: readonly Device[];
 }
@@ -124,11 +125,10 @@ export function assembleBoard(host: BoardHost, file: BoardFile): Board {
   const { name, app_lab_name: appLabName, mcu } = file.spec;
   const devices = buildDevices(host, file);
   for (const device of devices) host.kernel.publish(recordOf(device, device.port));
-  if (!mcu) return { name, appLabName, devices, mcu: undefined };
+  const board = { name, appLabName, devices, properties: file.properties };
+  if (!mcu) return { ...board, mcu: undefined };
   return {
-    name,
-    appLabName,
-    devices,
+    ...board,
     mcu: mcu.backend === "mock" ? simulatedMcu(host, mcu, devices) : linuxMcu(mcu),
   };
 }

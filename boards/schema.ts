@@ -128,6 +128,7 @@ export const boardSchema = closedMap({
     {},
     "By GPIO chip: offsets that no app may have.",
   ),
+  properties: withDefault(mapOf(v.unknown()), {}, "Properties for every app on this board."),
   mcu: v.nullish(mcu),
   leds: withDefault(mapOf(led), {}, "RGB LEDs, by name."),
   matrices: withDefault(mapOf(matrix), {}, "LED matrices, by name."),

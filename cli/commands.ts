@@ -1,22 +1,30 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Settings, ValuesOf } from "./setting.ts";
-import { addSettings, COMMON_SETTINGS, readSettings } from "./settings.ts";
+import type { Setting, Settings, ValuesOf } from "./setting.ts";
+import { addSettings, COMMON_SETTINGS, SettingLayers } from "./settings.ts";
 
 export type WithCommon<Table extends Settings = Record<never, never>> = ValuesOf<
   Table & typeof COMMON_SETTINGS
 >;
 
 /** Of all commands, since one config file serves them all. */
-const known: Record<string, Settings[string]> = { ...COMMON_SETTINGS };
+export const knownSettings = new Set<Setting<unknown>>(Object.values(COMMON_SETTINGS));
 
 /** Gives the command its flags. Returns the way to read their values when it runs. */
 export function withSettings<Table extends Settings>(
   command: Command,
   table: Table,
 ): () => Promise<WithCommon<Table>> {
-  Object.assign(known, table);
+  for (const definition of Object.values(table)) knownSettings.add(definition);
   addSettings(command, Object.values(table));
-  return () => readSettings(command, { ...table, ...COMMON_SETTINGS }, known);
+  return async () => {
+    const own: Settings = { ...table, ...COMMON_SETTINGS };
+    const layers = await SettingLayers.read(command, knownSettings, Object.values(own));
+    const values = Object.entries(own).map(([name, definition]) => [
+      name,
+      layers.parse(definition),
+    ]);
+    return Object.fromEntries(values);
+  };
 }
 
 export function withExamples(command: Command, ...lines: string[]): Command {

@@ -1,27 +1,27 @@
-import { dirname, resolve } from "node:path";
-import * as v from "valibot";
-import { check, closedMap, text } from "../services/files/fields.ts";
-import { readYamlFile } from "../services/files/yaml-file.ts";
-import { keyOf, parseSetting, type Setting } from "./setting.ts";
+import { suggest } from "../services/files/nearest.ts";
+import { ofEnvironment, plainOf } from "../services/properties/environments.ts";
+import type { Layer } from "../services/properties/layers.ts";
+import { PropertyError } from "../services/properties/property-error.ts";
+import { readProperties } from "../services/properties/readers.ts";
 
-/** A YAML map from flags' names to their values. */
-export function readConfigFile(
+/** Its keys are the flags' names. `env` comes from a flag or a variable, or else from the file itself. */
+export function configLayers(
   path: string,
-  known: readonly Setting<unknown>[],
-): Map<Setting<unknown>, unknown> {
-  const file = readYamlFile(path);
-  const fields = Object.fromEntries(
-    known.map((definition) => [keyOf(definition), v.nullish(text)]),
-  );
-  const written = check(file, closedMap(fields));
-
-  const values = new Map<Setting<unknown>, unknown>();
-  for (const definition of known) {
-    const key = keyOf(definition);
-    const value = written[key];
-    if (value === undefined || value === null) continue;
-    const anchored = definition.isPath?.(value) ? resolve(dirname(path), value) : value;
-    values.set(definition, parseSetting(definition, anchored, file.locate([key])));
+  keys: readonly string[],
+  given: string | undefined,
+): Layer[] {
+  const written = [
+    ...readProperties(path, /\.(toml|json|properties)$/.test(path) ? {} : { dialect: "yaml" }),
+  ];
+  for (const { key, origin } of written) {
+    const name = key.replace(/@.*/, "");
+    if (!keys.includes(name))
+      throw new PropertyError({ key, origin, message: `is no setting; ${suggest(name, keys)}` });
   }
-  return values;
+  const plain = plainOf(written);
+  const env = given ?? plain.find(({ key }) => key === "env")?.value;
+  return [
+    { name: "config file", properties: plain },
+    ...(env === undefined ? [] : [{ name: `@${env}`, properties: ofEnvironment(written, env) }]),
+  ];
 }

@@ -6,6 +6,7 @@ import type { NewAppOptions } from "../services/manifest/new-app.ts";
 import { addBoard, BOARD } from "./board-commands.ts";
 import { type WithCommon, withExamples, withSettings } from "./commands.ts";
 import { addEi } from "./ei/commands.ts";
+import { addConfig, addProps, SET_PROPERTY } from "./props/commands.ts";
 import { addMonitor, addRouter, addRpc, MONITOR_PORT, SOCKET } from "./router-commands.ts";
 import { type Settings, setting } from "./setting.ts";
 import { addSettings, COMMON_SETTINGS, CONFIG_SETTING } from "./settings.ts";
@@ -34,20 +35,25 @@ const RUN_SETTINGS = {
   ),
 } satisfies Settings;
 
-export type RunSettings = WithCommon<typeof RUN_SETTINGS>;
+export type RunSettings = WithCommon<typeof RUN_SETTINGS> & {
+  readonly properties: Record<string, string> | undefined;
+};
 export type CommonSettings = WithCommon;
 
 function addRun(program: Command): void {
   const command = program
     .command("run")
     .description("run the apps in or below each folder, until they end or a signal comes")
-    .argument("<folder...>");
+    .argument("<folder...>")
+    .addOption(SET_PROPERTY);
   const settings = withSettings(command, RUN_SETTINGS);
   withExamples(
     command,
     "brezza run my-app --for 10s",
     "brezza run apps --virtual-time --for 1h --format json",
-  ).action(async (folders: string[]) => (await import("./run.ts")).run(folders, await settings()));
+  ).action(async (folders: string[], { set }: { set?: Record<string, string> }) =>
+    (await import("./run.ts")).run(folders, { ...(await settings()), properties: set }),
+  );
 }
 
 function addApp(program: Command): void {
@@ -88,11 +94,13 @@ export function createProgram(): Command {
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "brezza:")) })
     .showHelpAfterError("Add --help for the usage.")
     .exitOverride();
-  addSettings(program, [COMMON_SETTINGS.format, CONFIG_SETTING]);
+  addSettings(program, [...Object.values(COMMON_SETTINGS), CONFIG_SETTING]);
   addRun(program);
   addApp(program);
   addBoard(program);
   addEi(program);
+  addProps(program);
+  addConfig(program);
   addRouter(program);
   addRpc(program);
   addMonitor(program);

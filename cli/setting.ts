@@ -13,6 +13,8 @@ export interface Setting<Value> {
   parse(text: string): Value | undefined;
   /** In a config file, a relative path starts at that file's folder. */
   isPath?(text: string): boolean;
+  /** It is never printed. */
+  readonly isSecret?: boolean;
 }
 
 export type Settings = Readonly<Record<string, Setting<unknown>>>;

@@ -1,21 +1,16 @@
-/** Every setting comes from a flag, else a `BREZZA_*` variable, else the config file. */
+/** Every setting comes from a flag, else a `BREZZA_*` variable, else the config file: layers, as an app's properties are. */
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import {
-  keyOf,
-  parseSetting,
-  type Setting,
-  type Settings,
-  setting,
-  type ValuesOf,
-} from "./setting.ts";
+import { type Candidate, type Layer, Layers } from "../services/properties/layers.ts";
+import { keyOf, parseSetting, type Setting, type Settings, setting } from "./setting.ts";
 
 export type Format = "text" | "json";
 
 export const COMMON_SETTINGS = {
   format: setting.choice("--format <format>", "text or json (default: text)", "text", "json"),
+  env: setting.text("--env <name>", "prefer the properties and settings whose keys end in @name"),
 } satisfies Settings;
 
 export const CONFIG_SETTING: Setting<string> = setting.path(
@@ -23,53 +18,104 @@ export const CONFIG_SETTING: Setting<string> = setting.path(
   "the config file (default: ./brezza.yaml, else ~/.config/brezza/config.yaml)",
 );
 
-function variableOf(definition: Setting<unknown>): string {
-  return `BREZZA_${keyOf(definition).toUpperCase().replaceAll("-", "_")}`;
+const CONFIG_TYPES = ["yaml", "toml", "json", "properties"];
+
+function variableOf(key: string): string {
+  return `BREZZA_${key.toUpperCase().replaceAll("-", "_")}`;
 }
 
 export function addSettings(command: Command, settings: readonly Setting<unknown>[]): Command {
   for (const definition of settings)
-    command.option(definition.flags, `${definition.help} [${variableOf(definition)}]`);
+    command.option(definition.flags, `${definition.help} [${variableOf(keyOf(definition))}]`);
   return command;
 }
 
-function fromFlagOrVariable<Value>(
-  command: Command,
-  definition: Setting<Value>,
-): Value | undefined {
-  const flag: unknown = command.optsWithGlobals()[new Option(definition.flags).attributeName()];
-  if (flag !== undefined) return parseSetting(definition, String(flag), `--${keyOf(definition)}`);
-  const variable = variableOf(definition);
-  const text = process.env[variable];
-  return text ? parseSetting(definition, text, variable) : undefined;
+function variablesAndFlags(command: Command, definitions: readonly Setting<unknown>[]): Layer[] {
+  const flags = command.optsWithGlobals();
+  const layer = (
+    name: string,
+    read: (option: Option) => [origin: string, value: unknown],
+  ): Layer => {
+    const properties = [
+      ...new Map(
+        definitions
+          .map(({ flags }) => new Option(flags))
+          .map((option) => [option.name(), read(option)]),
+      ),
+    ];
+    return {
+      name,
+      properties: properties.flatMap(([key, [origin, value]]) =>
+        value === undefined ? [] : [{ key, value: String(value), origin, isLiteral: true }],
+      ),
+    };
+  };
+  return [
+    layer("environment", (option) => [
+      variableOf(option.name()),
+      process.env[variableOf(option.name())] || undefined,
+    ]),
+    layer("command line", (option) => [`--${option.name()}`, flags[option.attributeName()]]),
+  ];
 }
 
-function findConfigFile(command: Command): string | undefined {
+function usualConfigFile(): string | undefined {
   const personal = join(
     process.env.XDG_CONFIG_HOME || join(homedir(), ".config"),
     "brezza",
-    "config.yaml",
+    "config",
   );
-  return (
-    fromFlagOrVariable(command, CONFIG_SETTING) ??
-    ["brezza.yaml", personal].find((path) => existsSync(path))
-  );
+  return ["brezza", personal]
+    .flatMap((stem) => CONFIG_TYPES.map((type) => `${stem}.${type}`))
+    .find((path) => existsSync(path));
 }
 
-/** `known` are the settings of all commands, any of which the config file may hold. */
-export async function readSettings<Table extends Settings>(
-  command: Command,
-  table: Table,
-  known: Settings,
-): Promise<ValuesOf<Table>> {
-  const path = findConfigFile(command);
-  const config =
-    path === undefined
-      ? undefined
-      : (await import("./config-file.ts")).readConfigFile(path, Object.values(known));
-  const values = Object.entries(table).map(([name, definition]) => [
-    name,
-    fromFlagOrVariable(command, definition) ?? config?.get(definition),
-  ]);
-  return Object.fromEntries(values);
+export class SettingLayers extends Layers {
+  readonly file: string | undefined;
+
+  /** `known` are the settings of all commands, any of which the config file may hold. Only `wanted` are looked for elsewhere. */
+  static async read(
+    command: Command,
+    known: Iterable<Setting<unknown>>,
+    wanted: Iterable<Setting<unknown>> = known,
+  ): Promise<SettingLayers> {
+    const upper = variablesAndFlags(command, [CONFIG_SETTING, ...wanted]);
+    const { merged } = new Layers(upper);
+    const file = merged.property("config")?.value ?? usualConfigFile();
+    const lower =
+      file === undefined
+        ? []
+        : (await import("./config-file.ts")).configLayers(
+            file,
+            [...new Set([...known].map(keyOf))],
+            merged.property("env")?.value,
+          );
+    return new SettingLayers([...lower, ...upper], file);
+  }
+
+  private constructor(layers: readonly Layer[], file: string | undefined) {
+    super(layers);
+    this.file = file;
+  }
+
+  /** In the config file, a relative path starts at that file's folder. */
+  textOf(definition: Setting<unknown>): string | undefined {
+    const key = keyOf(definition);
+    const text = this.merged.resolved(key);
+    const isFromFile = text !== undefined && !this.merged.property(key)?.isLiteral;
+    return isFromFile && definition.isPath?.(text)
+      ? resolve(dirname(this.file as string), text)
+      : text;
+  }
+
+  /** Throws an `InputError`. */
+  parse<Value>(definition: Setting<Value>): Value | undefined {
+    const text = this.textOf(definition);
+    if (text === undefined) return undefined;
+    return parseSetting(
+      definition,
+      text,
+      (this.explain(keyOf(definition))[0] as Candidate).origin ?? "",
+    );
+  }
 }

@@ -53,6 +53,9 @@ const LAZY_LIBRARIES = [
   "jsonc-parser",
   "pngjs",
   "toml-eslint-parser",
+  "yauzl",
+  "yazl",
+  "@fastify/busboy",
 ];
 
 const lazyLibraries: Plugin = {
@@ -115,6 +118,14 @@ const [, ...bundles] = await Promise.all([
     outdir: "dist",
     splitting: true,
   }),
+  // On its own and without Effect, so that an app can bundle it, with the one Schema that it imports itself.
+  build({
+    ...SMALL,
+    entryPoints: ["api/properties.ts"],
+    outdir: "dist",
+    external: ["effect"],
+    metafile: true,
+  }).then(({ metafile }) => metafile),
   buildExecutable("cli", "cli/main.ts"),
   buildExecutable("app-process", "api/app-process.ts"),
   buildExecutable("model-host", "api/model-host.ts"),

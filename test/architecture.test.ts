@@ -45,7 +45,7 @@ t.test("Effect is imported by its public modules, which keeps the bundle small",
 
 t.test("the example apps import only brezza", async (t) => {
   t.same(
-    importsIn("apps").filter(({ name }) => name !== "brezza"),
+    importsIn("apps").filter(({ name }) => name !== "brezza" && !name.startsWith("./")),
     [],
   );
 });

@@ -60,7 +60,10 @@ const RECORD = {
   baud: setting.integer("--baud <rate>", "of that port (default: 115200)"),
   axes: setting.text("--axes <names>", "of the numbers in a line, such as accX,accY,accZ"),
   cbor: setting.toggle("--cbor", "write CBOR in place of JSON"),
-  hmacKey: setting.text("--hmac-key <key>", "the project's key, to sign samples with"),
+  hmacKey: {
+    ...setting.text("--hmac-key <key>", "the project's key, to sign samples with"),
+    isSecret: true,
+  },
   virtualTime: setting.toggle("--virtual-time", "record a simulated board without waiting"),
 } satisfies Settings;
 

@@ -56,6 +56,7 @@ async function resolvePackage(
   const { path, kind, importer, resolveDir, pluginData } = request;
   if (pluginData === NESTED) return undefined;
   if (path === "brezza") return { path, namespace: "api" };
+  if (path === "brezza/properties") return { path: join(packageRoot(), "dist/properties.js") };
   if (path.startsWith("brezza/"))
     return { errors: [{ text: `An app imports "brezza"; "${path}" is for other programs` }] };
   if (isBuiltin(path)) return { path, namespace: "node" };

@@ -7,13 +7,19 @@ export function isCloseTo(word: string, name: string): boolean {
   return distance(word.slice(0, MOST_COMPARED).toLowerCase(), name) <= 2;
 }
 
+/** The name that was probably meant, if any is alike. */
+export function nearest(word: string, names: readonly string[]): string | undefined {
+  if (names.length === 0) return undefined;
+  const typed = word.slice(0, MOST_COMPARED).toLowerCase();
+  const name = closest(typed, names);
+  return distance(typed, name) <= Math.max(typed.length, name.length) / 2 ? name : undefined;
+}
+
 /** For an unknown name: `did you mean "x"?`, and all that there is to choose from. */
 export function suggest(word: string, names: readonly string[]): string {
   if (names.length === 0) return "there is none to choose from";
-  const typed = word.slice(0, MOST_COMPARED).toLowerCase();
-  const nearest = closest(typed, names);
-  const isAlike = distance(typed, nearest) <= Math.max(typed.length, nearest.length) / 2;
-  return isAlike
-    ? `did you mean "${nearest}"? (known: ${names.join(", ")})`
-    : `choose from ${names.join(", ")}`;
+  const name = nearest(word, names);
+  return name === undefined
+    ? `choose from ${names.join(", ")}`
+    : `did you mean "${name}"? (known: ${names.join(", ")})`;
 }

@@ -69,7 +69,10 @@ function filesOf(name: string, path: string, options: NewAppOptions): Record<str
     target: "ESNext",
     module: "Preserve",
     allowImportingTsExtensions: true,
-    paths: { brezza: [fromApp("dist/types/api/index.d.ts")] },
+    paths: {
+      brezza: [fromApp("dist/types/api/index.d.ts")],
+      "brezza/properties": [fromApp("dist/types/api/properties.d.ts")],
+    },
   };
   return {
     [MANIFEST_FILE]: `# yaml-language-server: $schema=${fromApp("schemas/app.schema.json")}\n${stringify(manifest)}`,

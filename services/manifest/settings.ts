@@ -56,6 +56,8 @@ export interface AppSettings {
   readonly objects: Readonly<Record<string, SharedObjectSpec>>;
   readonly bridge: BridgeGrants;
   readonly safe: SafeState;
+  readonly properties: Readonly<Record<string, unknown>>;
+  readonly secrets: readonly string[];
 }
 
 /** What one shared object may hold. */
@@ -171,6 +173,16 @@ const fields = {
     }),
     {},
     "What the runtime does to its outputs whenever it has ended, however it did.",
+  ),
+  properties: withDefault(
+    mapOf(v.unknown()),
+    {},
+    "Its settings. A key may end in @ and the name of a board or an environment.",
+  ),
+  secrets: withDefault(
+    list(text),
+    [],
+    "The keys of the properties that are never shown or exported.",
   ),
 };
 

@@ -36,14 +36,21 @@ export function flatten(value: unknown, locate?: (path: KeyPath) => string): Pro
       throw errorAt(key, `a ${typeof node} cannot be a value; give text, a number or a boolean`);
     const children = childrenOf(node) ?? [];
     if (children.length === 0 && path.length > 0) {
-      const leaf = { key: environment === undefined ? key : `${key}@${environment}`, value: textOf(node) };
+      const leaf = {
+        key: environment === undefined ? key : `${key}@${environment}`,
+        value: textOf(node),
+      };
       properties.push(locate === undefined ? leaf : { ...leaf, origin: locate([...path]) });
     }
     for (const [segment, child] of children) {
       path.push(segment);
-      const [name, own = environment] = typeof segment === "string" ? splitEnvironment(segment) : [segment];
+      const [name, own = environment] =
+        typeof segment === "string" ? splitEnvironment(segment) : [segment];
       if (own !== (environment ?? own))
-        throw errorAt(childKey(key, segment), `is inside @${environment} already; a key has one environment`);
+        throw errorAt(
+          childKey(key, segment),
+          `is inside @${environment} already; a key has one environment`,
+        );
       visit(child, childKey(key, name), own);
       path.pop();
     }

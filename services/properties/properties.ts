@@ -58,7 +58,11 @@ export class Properties implements Iterable<Property> {
   subKeys(key = ""): string[] {
     const node = this.#tree.find(key);
     if (node?.kind === "value" && node.property.value !== "")
-      throw new PropertyError({ key, origin: node.property.origin, message: "is a value, so it has no keys" });
+      throw new PropertyError({
+        key,
+        origin: node.property.origin,
+        message: "is a value, so it has no keys",
+      });
     const names = Array.from(node?.children?.keys() ?? [], String);
     return node?.kind === "list" ? names.sort((a, b) => Number(a) - Number(b)) : names.sort();
   }

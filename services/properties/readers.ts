@@ -18,9 +18,21 @@ const readers = new Map<string, Reader>([
   ["arduino", arduino.read],
   ["java", java.read],
   ["pongo", pongo.read],
-  ["yaml", (text, where) => (require("./dialects/yaml.ts") as typeof import("./dialects/yaml.ts")).readYaml(text, where)],
-  ["toml", (text, where) => (require("./dialects/toml.ts") as typeof import("./dialects/toml.ts")).readToml(text, where)],
-  ["json", (text, where) => (require("./dialects/json.ts") as typeof import("./dialects/json.ts")).readJson(text, where)],
+  [
+    "yaml",
+    (text, where) =>
+      (require("./dialects/yaml.ts") as typeof import("./dialects/yaml.ts")).readYaml(text, where),
+  ],
+  [
+    "toml",
+    (text, where) =>
+      (require("./dialects/toml.ts") as typeof import("./dialects/toml.ts")).readToml(text, where),
+  ],
+  [
+    "json",
+    (text, where) =>
+      (require("./dialects/json.ts") as typeof import("./dialects/json.ts")).readJson(text, where),
+  ],
 ]);
 
 const dialectsByExtension = new Map([
@@ -68,18 +80,32 @@ function textOf(content: Uint8Array | string, dialect: string, where: string): s
   const text = decodePropertyText(content, where);
   const bytes = Buffer.from(content);
   if (LATIN_1_DIALECTS.includes(dialect) || decodeText(bytes) !== undefined) return text;
-  const line = bytes.toString().split("\n").findIndex((each) => each.includes("\uFFFD")) + 1;
-  throw new InputError(`${where}:${line}`, "this line is not UTF-8 (Latin-1 or another code page?); save the file as UTF-8");
+  const line =
+    bytes
+      .toString()
+      .split("\n")
+      .findIndex((each) => each.includes("\uFFFD")) + 1;
+  throw new InputError(
+    `${where}:${line}`,
+    "this line is not UTF-8 (Latin-1 or another code page?); save the file as UTF-8",
+  );
 }
 
 /** `format` is a dialect or an extension. */
-export function parseProperties(content: Uint8Array | string, format: string, where = "text"): PropertyMap {
+export function parseProperties(
+  content: Uint8Array | string,
+  format: string,
+  where = "text",
+): PropertyMap {
   const dialect = knownDialect(format, where);
   const properties = (readers.get(dialect) as Reader)(textOf(content, dialect, where), where);
   return properties instanceof PropertyMap ? properties : new PropertyMap(properties);
 }
 
-export function readProperties(path: string, options: { readonly dialect?: string | undefined } = {}): PropertyMap {
+export function readProperties(
+  path: string,
+  options: { readonly dialect?: string | undefined } = {},
+): PropertyMap {
   const dialect = dialectOf(path, options.dialect);
   return parseProperties(readStart(path, MOST_PROPERTY_BYTES + 1).bytes, dialect, path);
 }

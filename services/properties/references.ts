@@ -55,12 +55,15 @@ export class References {
   }
 
   #resolve(property: Property, level: number): Resolved {
-    if (property.isLiteral || !property.value.includes(OPENING)) return { text: property.value, depth: 0 };
+    if (property.isLiteral || !property.value.includes(OPENING))
+      return { text: property.value, depth: 0 };
     const known = this.#resolved.get(property);
     if (known !== undefined) return known;
     if (this.#chain.includes(property)) {
       const cycle = [...this.#chain.slice(this.#chain.indexOf(property)), property];
-      throw this.#error(`references form a cycle: ${cycle.map(({ key }) => key).join(" -> ")}; give one of them a value`);
+      throw this.#error(
+        `references form a cycle: ${cycle.map(({ key }) => key).join(" -> ")}; give one of them a value`,
+      );
     }
     this.#chain.push(property);
     try {
@@ -86,7 +89,9 @@ export class References {
       text += source.slice(offset, start) + part.text;
       offset = end + 1;
       if (text.length > MOST_RESOLVED_LENGTH)
-        throw this.#error(`grows past ${formatSize(MOST_RESOLVED_LENGTH)} as its references are resolved; use fewer`);
+        throw this.#error(
+          `grows past ${formatSize(MOST_RESOLVED_LENGTH)} as its references are resolved; use fewer`,
+        );
     }
     return { text: text + source.slice(offset), depth };
   }
@@ -99,7 +104,9 @@ export class References {
       return this.#resolve(node.property, level);
     }
     if (node !== undefined)
-      throw this.#error(`\${${key}} is a ${node.kind}; refer to one of its values, such as ${node.property.key}`);
+      throw this.#error(
+        `\${${key}} is a ${node.kind}; refer to one of its values, such as ${node.property.key}`,
+      );
     if (fallback !== undefined) return this.#expand(fallback, level);
     throw this.#error(`\${${key}} is not set; set it, or give a default: \${${key}:=value}`);
   }

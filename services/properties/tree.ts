@@ -1,8 +1,9 @@
 /** Holds properties by their paths, and sees to it that a key is one thing: a value, a map or a list. */
+
+import { errorListing } from "./issues.ts";
 import { joinPath, type PathSegment, parsePath } from "./path.ts";
 import type { Property } from "./property.ts";
 import type { PropertyIssue } from "./property-error.ts";
-import { errorListing } from "./issues.ts";
 
 export interface TreeNode {
   /** A value's own property. For a map or a list, the one that made it so. */
@@ -45,7 +46,8 @@ export class PropertyTree implements Iterable<Property> {
     const issues: PropertyIssue[] = [];
     for (const property of properties) {
       const message = this.#place(property, changes);
-      if (message !== undefined) issues.push({ key: property.key, origin: property.origin, message });
+      if (message !== undefined)
+        issues.push({ key: property.key, origin: property.origin, message });
     }
     if (issues.length === 0) return;
     for (const [siblings, segment, old] of changes.reverse()) {
@@ -63,7 +65,10 @@ export class PropertyTree implements Iterable<Property> {
   #place(given: Property, changes: Change[]): string | undefined {
     const path = parsePath(given.key);
     if (typeof path === "string") return path;
-    const property = Object.freeze({ ...given, key: given.key.includes("[") ? joinPath(path) : given.key });
+    const property = Object.freeze({
+      ...given,
+      key: given.key.includes("[") ? joinPath(path) : given.key,
+    });
     let siblings = this.#top;
     let segment: PathSegment = ROOT;
     for (const [depth, next] of path.entries()) {

@@ -8,8 +8,20 @@ import { folderWith, ROOT } from "../support/files.ts";
 
 t.test("an hour of the examples prints the same bytes twice", async (t) => {
   const cwd = folderWith();
-  cpSync(join(ROOT, "apps"), cwd, { recursive: true, filter: (path) => !path.includes(".cache") });
-  const run = () => cli(["run", ".", "--virtual-time", "--for", "1h", "--format", "json"], { cwd });
+  cpSync(join(ROOT, "apps"), cwd, {
+    recursive: true,
+    filter: (path) => !/\/(\.cache|data)$/.test(path),
+  });
+  const run = () =>
+    cli(["run", "blink", "thermostat", "--virtual-time", "--for", "1h", "--format", "json"], {
+      cwd,
+    });
+  const infer = () =>
+    cli(["run", "gestures", "thermostat", "--virtual-time", "--for", "20s"], { cwd });
+  t.equal(
+    ...((await Promise.all([infer(), infer()])).map(({ stdout }) => stdout) as [string, string]),
+    "with a model's process too",
+  );
   const first = await run();
   t.same([first.status, first.stderr], [0, ""]);
   t.ok(first.stdout === (await run()).stdout, "built, then cached");

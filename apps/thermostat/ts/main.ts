@@ -1,8 +1,7 @@
 import type { Climate, Msgq, Routine } from "brezza";
-import { app, hs300x, led, log, msgq, sleep, thread, twi, uptime } from "brezza";
+import { app, hs300x, led, log, msgq, properties, sleep, thread, twi, uptime } from "brezza";
 
-const TARGET_CELSIUS = 21;
-/** The heater switches this far from the target, so that noise cannot make it chatter. */
+/** The heater switches this far from the set point, so that noise cannot make it chatter. */
 const HYSTERESIS_CELSIUS = 0.5;
 const PERIOD_MILLIS = 500;
 
@@ -17,10 +16,12 @@ function* sample(readings: Msgq<Climate>): Routine {
 }
 
 function* control(readings: Msgq<Climate>): Routine {
+  // Change it while the app runs: brezza props set apps/thermostat set_point 23
+  const setPoint = yield* properties.watch("set_point", 21, (to) => log(`set point ${to} °C`));
   for (let heating = false; ; ) {
     const { temperature, humidity } = yield* msgq.get(readings);
-    if (Math.abs(temperature - TARGET_CELSIUS) > HYSTERESIS_CELSIUS) {
-      heating = temperature < TARGET_CELSIUS;
+    if (Math.abs(temperature - setPoint.value) > HYSTERESIS_CELSIUS) {
+      heating = temperature < setPoint.value;
     }
     yield* led.set("led1", heating ? "red" : "off");
     yield* log(

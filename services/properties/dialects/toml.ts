@@ -35,7 +35,10 @@ export function readToml(text: string, where: string): Property[] {
   }
 
   function putPair(table: PathSegment[], { key, value }: AST.TOMLKeyValue): void {
-    put([...table, ...key.keys.map((part) => (part.type === "TOMLBare" ? part.name : part.value))], value);
+    put(
+      [...table, ...key.keys.map((part) => (part.type === "TOMLBare" ? part.name : part.value))],
+      value,
+    );
   }
 
   for (const node of parse(text, where).body) {

@@ -7,5 +7,5 @@ export function errorListing(issues: readonly PropertyIssue[]): PropertyError {
   const listed = issues.slice(0, MOST_LISTED_ISSUES);
   const more = issues.length - listed.length;
   if (more > 0) listed.push({ key: undefined, origin: undefined, message: `and ${more} more` });
-  return new PropertyError(...listed);
+  return new PropertyError(listed);
 }

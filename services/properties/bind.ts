@@ -33,7 +33,8 @@ export function bind<S extends Schema.ConstraintDecoder<unknown>>(
   const properties = [...source];
   const tree = new PropertyTree();
   tree.add(inEnvironment(properties, environment));
-  const references = new References(tree);
+  const referredTo = new Set<Property>();
+  const references = new References(tree, referredTo);
   const top = { key: "", node: tree.find("") };
   const found = new Gatherer(references).field(schema.ast, top, "", {
     ...format,
@@ -42,7 +43,7 @@ export function bind<S extends Schema.ConstraintDecoder<unknown>>(
 
   const result = SchemaParser.decodeUnknownResult(schema)(found.value, { errors: "all" });
   const issues = issuesOf(found, Result.isFailure(result) ? result.failure : undefined);
-  const left = unread === "ignore" ? [] : unreadOf(properties, tree, found, references.referredTo);
+  const left = unread === "ignore" ? [] : unreadOf(properties, tree, found, referredTo);
   if (unread === "error")
     for (const { key, origin } of left) issues.push({ key, origin, message: UNREAD });
   if (issues.length > 0 || Result.isFailure(result)) throw errorListing(issues);

@@ -35,15 +35,16 @@ export function splitReference(inside: string): { key: string; fallback: string 
 
 /** Resolves each property once, so it is good only until the tree changes. */
 export class References {
-  /** The properties that a reference has led to so far. */
-  readonly referredTo = new Set<Property>();
   readonly #tree: PropertyTree;
+  readonly #referredTo: Set<Property> | undefined;
   readonly #resolved = new Map<Property, Resolved>();
   /** The properties that are being resolved, the outermost first. */
   readonly #chain: Property[] = [];
 
-  constructor(tree: PropertyTree) {
+  /** `referredTo` collects the properties that references lead to. */
+  constructor(tree: PropertyTree, referredTo?: Set<Property>) {
     this.#tree = tree;
+    this.#referredTo = referredTo;
   }
 
   inText(text: string): string {
@@ -100,7 +101,7 @@ export class References {
     const { key, fallback } = splitReference(inside);
     const node = key === "" ? undefined : this.#tree.find(key);
     if (node?.kind === "value") {
-      this.referredTo.add(node.property);
+      this.#referredTo?.add(node.property);
       return this.#resolve(node.property, level);
     }
     if (node !== undefined)

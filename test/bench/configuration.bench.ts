@@ -23,7 +23,11 @@ function loading(dialect, textOf) {
 
 const Rooms = Schema.Record(Schema.String, Schema.Struct({ limit: Schema.Int }));
 
+/** Linear by construction: its ratio shows what the caches and the collector add. */
+const BASELINE = "baseline: filling Maps";
+
 const WORK = {
+  [BASELINE]: (count) => () => new Map(times(count, (n) => [`r${n}`, new Map([["limit", { n }]])])),
   "loading .properties": loading("java", (count) =>
     times(count, (n) => `r${n}.limit=${n}\n`).join(""),
   ),
@@ -69,5 +73,11 @@ for (const [what, prepare] of Object.entries(WORK)) {
     9,
   );
   const detail = `${figure(many, "ms")} against ${figure(few, "ms")} of CPU time`;
-  report(`${what}, 10,000 keys against 1,000`, many / few, "x", detail, { atMost: 12 });
+  report(
+    `${what}, 10,000 keys against 1,000`,
+    many / few,
+    "x",
+    detail,
+    what === BASELINE ? {} : { atMost: 12 },
+  );
 }

@@ -75,6 +75,8 @@ t.test("bad files name their line", async (t) => {
     ["toml", `a = ${"[".repeat(20_000)}${"]".repeat(20_000)}`, /more than 64 levels/],
     ["json", '{"a": 1,\n}', /^f:2: invalid JSON/],
     ["json", '{"a": 1,\n"a": 2}', /^f:2: a: is already set on line 1/],
+    ["toml", "a\u00a0= 1", /^f:1: .*no-break space/],
+    ["toml", "```toml\na = 1", /^f:1: ``` is Markdown/],
     ["json", "5", /^f:1: holds a single value/],
     ["yaml", "a: 1\n\tb: 2", /^f:2: /],
     ["yaml", " ".repeat(5_000_000), /larger than the limit/],

@@ -6,12 +6,18 @@ import { Outline } from "./outline.ts";
 
 const TOO_DEEP = `is nested more than ${MOST_PATH_SEGMENTS} levels deep`;
 
+function causeOf({ index, message }: ParseError, text: string): string {
+  if (text.startsWith("```", index)) return "``` is Markdown, not TOML; remove those lines";
+  if (text[index] === "\u00a0") return "this line has a no-break space; type a plain one";
+  return `invalid TOML: ${message}`;
+}
+
 function parse(text: string, where: string): AST.TOMLTopLevelTable {
   try {
     return parseTOML(text, { tomlVersion: "1.1" }).body[0];
   } catch (error) {
     if (error instanceof ParseError)
-      throw new InputError(`${where}:${error.lineNumber}`, `invalid TOML: ${error.message}`);
+      throw new InputError(`${where}:${error.lineNumber}`, causeOf(error, text));
     throw error instanceof RangeError ? new InputError(where, TOO_DEEP) : error;
   }
 }

@@ -7,11 +7,12 @@ import { Alarm } from "../kernel/alarms.ts";
 import { Completion } from "../kernel/completion.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { type Timeout, toMicros } from "../kernel/timeout.ts";
-import type { AppStatus } from "../services/supervisor/events.ts";
+import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
 import { describeStall } from "../services/supervisor/stall.ts";
 import type { Supervisor } from "../services/supervisor/supervisor.ts";
+import { Inspector } from "./inspector.ts";
 import { Launcher } from "./launcher.ts";
-import type { Runtime } from "./runtime-api.ts";
+import type { CpuLoad, Inspection, Runtime } from "./runtime-api.ts";
 import type { System } from "./system.ts";
 
 /** A kernel whose threads all wait for outside events has no timer of its own to keep Node alive. */
@@ -22,6 +23,7 @@ export class BootedRuntime implements Runtime {
   readonly supervisor: Supervisor;
   readonly #system: System;
   readonly #launcher: Launcher;
+  readonly #inspector: Inspector;
   readonly #stopped = new Completion("for the runtime to shut down");
   readonly #keepAlive = setInterval(() => {}, KEEP_ALIVE_MILLIS);
   /** How many calls of `run` have a time limit. */
@@ -32,13 +34,19 @@ export class BootedRuntime implements Runtime {
     this.kernel = system.kernel;
     this.supervisor = system.supervisor;
     this.#system = system;
+    this.#inspector = new Inspector(system);
     this.#launcher = new Launcher(system, (step) => this.#inKernel(step));
     // A client of the socket can still wake a thread.
     if (system.options.socket === undefined) this.kernel.onStall = () => this.#reportStall();
   }
 
   start(...folders: string[]): Promise<void> {
-    return this.#launcher.start(folders);
+    return this.#launcher.start(folders, this.#system.options.watch === true);
+  }
+
+  /** As `start`, but apps that are all broken are reported as `failed` too. */
+  launch(folders: readonly string[]): Promise<void> {
+    return this.#launcher.start(folders, true);
   }
 
   async run(duration?: Timeout): Promise<void> {
@@ -67,6 +75,28 @@ export class BootedRuntime implements Runtime {
     return this.supervisor.statuses;
   }
 
+  subscribe(listener: (event: RuntimeEvent) => void): () => void {
+    this.#system.listeners.add(listener);
+    return () => void this.#system.listeners.delete(listener);
+  }
+
+  inspect(): Inspection {
+    return this.#inspector.inspect();
+  }
+
+  cpuLoad(): CpuLoad {
+    return this.#inspector.cpuLoad();
+  }
+
+  resetCpuLoad(): void {
+    this.#inspector.resetCpuLoad();
+  }
+
+  /** Resolves when the apps' log files hold all that has happened. */
+  async flushLogs(): Promise<void> {
+    await this.#system.logFiles?.flush();
+  }
+
   shutdown(): Promise<void> {
     this.#launcher.close();
     this.#stopped.complete(Exit.void);
@@ -74,7 +104,7 @@ export class BootedRuntime implements Runtime {
       .run(this.supervisor.stopAll(devicesClosed(this.kernel)))
       .finally(async () => {
         this.#system.close();
-        await this.#system.logFiles?.flush();
+        await this.flushLogs();
         clearInterval(this.#keepAlive);
       });
     return this.#shutdown;

@@ -38,6 +38,7 @@ export class Launcher {
   readonly #watchers = new Map<string, AppWatcher>();
   /** By name: what is wrong with an app's files now, so that it is said once. */
   readonly #complaints = new Map<string, string>();
+  #starting: Promise<void> = Promise.resolve();
   #isClosed = false;
 
   constructor(system: System, inKernel: InKernel) {
@@ -46,13 +47,20 @@ export class Launcher {
     this.#shared = new SharedObjects(system.kernel);
   }
 
-  async start(folders: readonly string[]): Promise<void> {
+  /** One call at a time, since each looks at what the one before has started. */
+  start(folders: readonly string[], allowsBroken: boolean): Promise<void> {
+    const started = this.#starting.then(() => this.#start(folders, allowsBroken));
+    this.#starting = started.catch(() => {});
+    return started;
+  }
+
+  async #start(folders: readonly string[], allowsBroken: boolean): Promise<void> {
     const { supervisor, options } = this.#system;
     const { apps, broken } = selectApps(
       folders,
       supervisor.activeApps.map(({ plan }) => plan.name),
     );
-    if (apps.length === 0 && broken.length > 0 && !options.watch)
+    if (apps.length === 0 && broken.length > 0 && !allowsBroken)
       throw InputError.of(broken.map(({ error }) => error));
     for (const { path } of [...apps, ...broken]) this.#adopt(path);
 

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
-import { homedir } from "node:os";
-import { join, relative, resolve } from "node:path";
+import { AppIds } from "../services/apps/ids.ts";
 import type { App, BrokenApp } from "../services/manifest/app-folder.ts";
 import { discover } from "../services/manifest/discovery.ts";
 import type { AppState } from "../services/supervisor/events.ts";
@@ -22,33 +21,30 @@ export interface AppListing {
   readonly broken_apps: readonly BrokenApp[];
 }
 
-/** Where App Lab keeps a user's apps. */
-function appsFolder(): string {
-  return resolve(process.env.ARDUINO_APP_CLI__APPS_DIR || join(homedir(), "ArduinoApps"));
+export interface ListOptions {
+  /** The folder that `user:` ids start at. Default: App Lab's. */
+  readonly apps?: string | undefined;
 }
 
-function toListed({ path, manifest }: App): ListedApp {
-  const root = appsFolder();
-  const id = path.startsWith(`${root}/`) ? `user:${relative(root, path)}` : path;
+function toListed({ path, manifest }: App, ids: AppIds): ListedApp {
   const { name, description, icon, bricks } = manifest;
   return {
-    id,
+    id: ids.idOf(path),
     name,
     description,
     icon,
     status: "stopped",
     path,
-    bricks: bricks.map((brick) => brick.id),
+    bricks: bricks.map(({ id }) => id),
   };
 }
 
 /**
- * The apps in or below a folder: by default App Lab's apps folder if there is one, else the working
+ * The apps in or below a folder: by default the apps folder if there is one, else the working
  * directory. It reads files only, so every status is `stopped`.
  */
-export function listApps(
-  folder: string = existsSync(appsFolder()) ? appsFolder() : ".",
-): AppListing {
-  const { apps, broken } = discover(folder);
-  return { apps: apps.map(toListed), broken_apps: broken };
+export function listApps(folder?: string, options: ListOptions = {}): AppListing {
+  const ids = new AppIds(options.apps);
+  const { apps, broken } = discover(folder ?? (existsSync(ids.apps) ? ids.apps : "."));
+  return { apps: apps.map((app) => toListed(app, ids)), broken_apps: broken };
 }

@@ -1,5 +1,7 @@
 /** The contract of `brezza/runtime`. */
+import type { QueueCensus } from "../kernel/census.ts";
 import type { Timeout } from "../kernel/timeout.ts";
+import type { AppLoad, ThreadLoad } from "../services/cpu-load/load.ts";
 import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
 
 export interface BootOptions {
@@ -13,6 +15,8 @@ export interface BootOptions {
   readonly env?: string | undefined;
   /** Values for the apps' properties, as `--set` gives them. `app:key` is for that app alone. */
   readonly properties?: Readonly<Record<string, string>> | undefined;
+  /** Where it keeps what must outlast a reboot. Default: `~/.local/state/brezza`. */
+  readonly state?: string | undefined;
   /** The path of a unix socket on which other programs reach the router. Default: none. */
   readonly socket?: string | undefined;
   /** On a board whose stock router has the serial line: `attach` to that (the default), or `replace` it. */
@@ -35,6 +39,27 @@ export interface BootOptions {
   readonly onEvent?: ((event: RuntimeEvent) => void) | undefined;
 }
 
+/** Loads are in 0.001 % of a core, and times in milliseconds. */
+export interface CpuLoad {
+  /** What the loads are the average of. */
+  readonly period: number;
+  readonly load: number;
+  /** Services too, the busiest first. */
+  readonly apps: readonly AppLoad[];
+}
+
+export interface Inspection extends Omit<CpuLoad, "apps"> {
+  readonly uptime: number;
+  /** Of the runtime's own process, in bytes. */
+  readonly memory: number;
+  /** An app without a process of its own has no `memory`. */
+  readonly apps: readonly (AppStatus &
+    AppLoad & { readonly restarts: number; readonly memory: number | null })[];
+  readonly threads: readonly ThreadLoad[];
+  /** A shared one has no `app`. */
+  readonly queues: readonly (QueueCensus & { readonly app: string | null })[];
+}
+
 export interface Runtime {
   /**
    * Builds and starts the apps in or below these folders. One that is broken or does not compile is
@@ -47,6 +72,13 @@ export interface Runtime {
   stop(app: string): Promise<void>;
   /** Every app that was started, with its state now. */
   apps(): AppStatus[];
+  /** Adds a listener like `onEvent`. Returns the way to remove it. */
+  subscribe(listener: (event: RuntimeEvent) => void): () => void;
+  /** Apps, threads and queues now. Loads are since the last inspection that is half a second old or more. */
+  inspect(): Inspection;
+  /** Since boot, or the last reset. */
+  cpuLoad(): CpuLoad;
+  resetCpuLoad(): void;
   /** Stops the apps in the reverse order of their start, then the services. Harmless to repeat. */
   shutdown(): Promise<void>;
 }

@@ -1,5 +1,6 @@
 /** `brezza/runtime`: boot a board, and start and stop apps, from any Node program. */
 export { InputError } from "../services/files/input-error.ts";
+export { type LoggedEvent, type LogOptions, readLog } from "../services/logs/read-log.ts";
 export { createApp, type NewAppOptions } from "../services/manifest/new-app.ts";
 export type {
   AppState,
@@ -8,6 +9,7 @@ export type {
   RuntimeEvent,
   StateEvent,
 } from "../services/supervisor/events.ts";
-export { boot } from "./boot.ts";
+export { boot, startDaemon } from "./boot.ts";
+export type { Daemon, DaemonOptions } from "./daemon/daemon-api.ts";
 export { type AppListing, type ListedApp, listApps } from "./list-apps.ts";
-export type { BootOptions, Runtime } from "./runtime-api.ts";
+export type { BootOptions, CpuLoad, Inspection, Runtime } from "./runtime-api.ts";

@@ -18,7 +18,7 @@ import { tcpAddress } from "../services/router/address.ts";
 import { Router } from "../services/router/router.ts";
 import { startRouter } from "../services/router/service.ts";
 import { servicePart } from "../services/supervisor/domain-part.ts";
-import { RUNTIME_NAME } from "../services/supervisor/events.ts";
+import { RUNTIME_NAME, type RuntimeEvent } from "../services/supervisor/events.ts";
 import { Supervisor } from "../services/supervisor/supervisor.ts";
 import { EventTracer } from "../services/trace/trace-events.ts";
 import { TraceFile } from "../services/trace/trace-file.ts";
@@ -29,6 +29,8 @@ export interface System {
   readonly board: Board;
   readonly supervisor: Supervisor;
   readonly options: BootOptions;
+  /** Of every log line and change of state. */
+  readonly listeners: Set<(event: RuntimeEvent) => void>;
   readonly router: Router;
   readonly accounts: CpuAccounts;
   readonly models: ModelService;
@@ -51,12 +53,13 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   }
   const boardFile = chooseBoard(options.board);
   const kernel = new Kernel(options);
+  const listeners = new Set(options.onEvent && [options.onEvent]);
   const logFiles = options.virtualTime
     ? undefined
     : new LogFiles((app, message) => supervisor.log(app, "warn", message));
   const supervisor: Supervisor = new Supervisor(kernel, (event) => {
     logFiles?.add(event);
-    options.onEvent?.(event);
+    for (const listener of listeners) listener(event);
   });
   const accounts = new CpuAccounts(kernel);
   const meter = namedObject(CPU_LOAD, METER, accounts);
@@ -123,6 +126,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     board,
     supervisor,
     options,
+    listeners,
     router,
     accounts,
     models,

@@ -16,27 +16,30 @@ const COLORS: Readonly<Record<string, Color>> = {
 /** Fits most folder names, so the column seldom has to grow. */
 const LEAST_NAME_WIDTH = 10;
 
+type Paint = (color: Color, text: string) => string;
+
+const plain: Paint = (_, text) => text;
+
+export function describeEvent(event: RuntimeEvent, paint: Paint = plain): string {
+  if (event.event === "state") {
+    const state = paint(COLORS[event.state] ?? "dim", `[${event.state}]`);
+    return event.reason === undefined ? state : `${state} ${printable(event.reason)}`;
+  }
+  const message = printable(event.message);
+  return event.level === "info"
+    ? message
+    : `${paint(COLORS[event.level] ?? "dim", `${event.level}:`)} ${message}`;
+}
+
 export function textFormatter(hasColors: boolean): (event: RuntimeEvent) => string {
-  const paint = (color: Color, text: string): string => (hasColors ? styleText(color, text) : text);
+  const paint = hasColors ? styleText : plain;
   let nameWidth = LEAST_NAME_WIDTH;
-
-  const describe = (event: RuntimeEvent): string => {
-    if (event.event === "state") {
-      const state = paint(COLORS[event.state] ?? "dim", `[${event.state}]`);
-      return event.reason === undefined ? state : `${state} ${printable(event.reason)}`;
-    }
-    const message = printable(event.message);
-    return event.level === "info"
-      ? message
-      : `${paint(COLORS[event.level] ?? "dim", `${event.level}:`)} ${message}`;
-  };
-
   return (event) => {
     nameWidth = Math.max(nameWidth, event.app.length);
     const time = paint("dim", (event.t / 1000).toFixed(3).padStart(9));
     const prefix = `${time}  ${printable(event.app).padEnd(nameWidth)}  `;
     // Every line of a message has the prefix, so that none can pass for another app's.
-    return describe(event)
+    return describeEvent(event, paint)
       .split("\n")
       .map((line) => `${prefix}${line}\n`)
       .join("");

@@ -70,6 +70,18 @@ export const setting = {
     expected: "a whole number",
     parse: (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined),
   }),
+  port: (flags: string, help: string): Setting<number> => ({
+    flags,
+    help,
+    expected: "a number from 0 to 65535",
+    parse: (text) => (/^\d{1,5}$/.test(text) && Number(text) < 65_536 ? Number(text) : undefined),
+  }),
+  list: (flags: string, help: string): Setting<string[]> => ({
+    flags,
+    help: `${help}, with commas between them`,
+    expected: "a list, with commas between its items",
+    parse: (text) => text.split(/\s*,\s*/).filter(Boolean),
+  }),
   positive: (flags: string, help: string): Setting<number> => ({
     flags,
     help,

@@ -56,6 +56,8 @@ const LAZY_LIBRARIES = [
   "yauzl",
   "yazl",
   "@fastify/busboy",
+  "hono",
+  "@hono/node-server",
 ];
 
 const lazyLibraries: Plugin = {

@@ -1,4 +1,10 @@
 /** Where the CPU's time has gone since boot. All times are microseconds. */
+import {
+  type QueueCensus,
+  queueCensus,
+  type ThreadCensus,
+  threadCensus,
+} from "../../kernel/census.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { ByteSink } from "../../kernel/stream.ts";
 
@@ -9,6 +15,7 @@ export interface ThreadTime {
   readonly thread: string;
   readonly priority: number;
   readonly busy: number;
+  readonly state: string;
 }
 
 export interface Sample {
@@ -21,12 +28,8 @@ export interface Sample {
 
 /** A process of an app. Linux knows its total, and it reports its threads itself. */
 export interface ProcessAccount {
-  threads: readonly {
-    readonly id: number;
-    readonly name: string;
-    readonly priority: number;
-    readonly busy: number;
-  }[];
+  threads: readonly ThreadCensus[];
+  queues: readonly QueueCensus[];
   /** Books its CPU time up to now. What it uses after the last update is not counted. */
   update(): void;
   close(): void;
@@ -51,20 +54,37 @@ export class CpuAccounts {
     for (const process of this.#processes.keys()) process.update();
     const time = clock.now();
     const groups = [
-      ...[...domains].map(({ name, threads }) => ({ app: name, serial: 0, threads: [...threads] })),
+      ...[...domains].map(({ name, threads }) => ({
+        app: name,
+        serial: 0,
+        threads: [...threads].map(threadCensus),
+      })),
       ...[...this.#processes].map(([{ threads }, owner]) => ({ ...owner, threads })),
     ];
     const threads = groups.flatMap(({ app, serial, threads }) =>
-      threads.map(({ id, name, priority, busy }) => ({
+      threads.map(({ id, name, priority, busy, state }) => ({
         id: `${serial}/${id}`,
         app,
         thread: name,
         priority,
         busy,
+        state,
       })),
     );
     const apps = new Map([...accounts].map(([name, { busy }]) => [name, busy]));
     return { time, busy: time - clock.asleep() + this.#processBusy, apps, threads };
+  }
+
+  /** The apps' own queues, in whichever process they are. */
+  queues(): (QueueCensus & { readonly app: string })[] {
+    const groups = [
+      ...[...this.#kernel.domains].map(({ name, objects }) => ({
+        app: name,
+        queues: queueCensus(objects),
+      })),
+      ...[...this.#processes].map(([{ queues }, { app }]) => ({ app, queues })),
+    ];
+    return groups.flatMap(({ app, queues }) => queues.map((queue) => ({ ...queue, app })));
   }
 
   /** `read` gives the process's CPU time so far, or 0 when it is gone. */
@@ -72,6 +92,7 @@ export class CpuAccounts {
     let booked = 0;
     const process: ProcessAccount = {
       threads: [],
+      queues: [],
       update: () => {
         const added = Math.max(0, read() - booked);
         booked += added;

@@ -11,6 +11,8 @@ export interface AppLoad {
 export interface ThreadLoad extends AppLoad {
   readonly thread: string;
   readonly priority: number;
+  /** `ready`, `suspended`, `new`, `ending`, or `waits` and for what. */
+  readonly state: string;
 }
 
 /** In whole numbers of any size, so that it is exact however long ago the reset was. */

@@ -8,6 +8,11 @@ export const MOST_FILE_BYTES: number = 1024 * 1024;
 /** Batches spare a board's flash. */
 const BATCH_MILLIS = 250;
 
+export function logPaths(appFolder: string): { readonly current: string; readonly older: string } {
+  const folder = join(appFolder, ".cache", "brezza");
+  return { current: join(folder, "log.jsonl"), older: join(folder, "log.1.jsonl") };
+}
+
 export class LogFile {
   readonly #appFolder: string;
   readonly #path: string;
@@ -20,7 +25,7 @@ export class LogFile {
 
   constructor(appFolder: string, warn: (message: string) => void) {
     this.#appFolder = appFolder;
-    this.#path = join(appFolder, ".cache", "brezza", "log.jsonl");
+    this.#path = logPaths(appFolder).current;
     this.#warn = warn;
   }
 
@@ -55,7 +60,7 @@ export class LogFile {
     await mkdir(dirname(this.#path), { recursive: true });
     const size = (await stat(this.#path).catch(() => undefined))?.size ?? 0;
     const isFull = size > 0 && size + bytes > MOST_FILE_BYTES;
-    if (isFull) await rename(this.#path, this.#path.replace(/jsonl$/, "1.jsonl"));
+    if (isFull) await rename(this.#path, logPaths(this.#appFolder).older);
     const header =
       isFull || size === 0
         ? `${JSON.stringify({ format: "brezza-log", version: FORMAT_VERSION })}\n`

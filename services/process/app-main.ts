@@ -1,6 +1,8 @@
 /** An app's own process: a kernel for its private threads and objects, linked to the runtime's. */
+
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
+import { queueCensus, threadCensus } from "../../kernel/census.ts";
 import { Completion } from "../../kernel/completion.ts";
 import { Kernel } from "../../kernel/kernel.ts";
 import { LogThrottle } from "../logs/throttle.ts";
@@ -20,12 +22,16 @@ const MOST_REASON_LENGTH = 64 * 1024;
 
 function sendBeat(channel: AppChannel, kernel: Kernel, app: string): void {
   const { heapUsed, external } = process.memoryUsage();
-  const threads = [...kernel.domains]
-    .flatMap((domain) => (domain.name === app ? [...domain.threads] : []))
+  const domains = [...kernel.domains].filter(({ name }) => name === app);
+  const threads = domains
+    .flatMap((domain) => [...domain.threads])
     .sort((left, right) => right.busy - left.busy)
     .slice(0, MOST_THREADS_REPORTED)
-    .map(({ id, name, priority, busy }) => ({ id, name, priority, busy }));
-  channel.send({ type: "beat", memory: heapUsed + external, threads });
+    .map(threadCensus);
+  const queues = domains
+    .flatMap(({ objects }) => queueCensus(objects))
+    .slice(0, MOST_THREADS_REPORTED);
+  channel.send({ type: "beat", memory: heapUsed + external, threads, queues });
 }
 
 /** Returns the way to send what is left. */

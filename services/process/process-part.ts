@@ -127,6 +127,7 @@ class AppProcess {
       case "beat":
         this.#watchdog.feed();
         this.#child.account.threads = notice.threads;
+        this.#child.account.queues = notice.queues;
         this.#child.checkMemory(notice.memory);
         break;
       case "loaded":

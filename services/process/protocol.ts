@@ -6,6 +6,7 @@
  * answered `pending`. Its id then comes over the *doorbell*, and the app collects the result. Until it
  * does, the runtime still has what was taken, and puts it back if the app cancels or dies.
  */
+import type { QueueCensus, ThreadCensus } from "../../kernel/census.ts";
 import type { LogLevel } from "../../kernel/domain.ts";
 import type { ScriptSource } from "../bundler/script.ts";
 
@@ -14,6 +15,7 @@ export const DOORBELL_FD = 4;
 
 /** Room for the largest message, also when JSON escapes every character of it. */
 export const MOST_APP_MESSAGE_BYTES: number = 16 * 1024 * 1024;
+/** And as many queues. */
 export const MOST_THREADS_REPORTED = 64;
 
 /** The runtime's first message. */
@@ -45,20 +47,18 @@ export interface CallMessage {
   readonly priority: number | null;
 }
 
-export interface ThreadReport {
-  readonly id: number;
-  readonly name: string;
-  readonly priority: number;
-  readonly busy: number;
-}
-
 export type AppMessage =
   | CallMessage
   | { readonly type: "collect" | "cancel"; readonly id: number }
   | { readonly type: "log"; readonly level: LogLevel; readonly message: string }
   | { readonly type: "dropped"; readonly count: number }
   /** Its event loop is turning. `memory` is its heap and buffers, in bytes. */
-  | { readonly type: "beat"; readonly memory: number; readonly threads: readonly ThreadReport[] }
+  | {
+      readonly type: "beat";
+      readonly memory: number;
+      readonly threads: readonly ThreadCensus[];
+      readonly queues: readonly QueueCensus[];
+    }
   | { readonly type: "loaded" | "finished" }
   | { readonly type: "fault" | "overstayed"; readonly reason: string }
   | { readonly type: "trace"; readonly events: string };

@@ -43,7 +43,14 @@ const schema: v.GenericSchema<unknown, AppMessage> = v.variant("type", [
   v.object({
     type: v.literal("beat"),
     memory: count,
-    threads: shortList(v.object({ id: count, name, priority, busy: count }), MOST_THREADS_REPORTED),
+    threads: shortList(
+      v.object({ id: count, name, priority, busy: count, state: name }),
+      MOST_THREADS_REPORTED,
+    ),
+    queues: shortList(
+      v.object({ name, kind: name, used: count, capacity: v.nullable(count) }),
+      MOST_THREADS_REPORTED,
+    ),
   }),
   v.object({ type: v.picklist(["loaded", "finished"]) }),
   v.object({ type: v.picklist(["fault", "overstayed"]), reason: v.string() }),

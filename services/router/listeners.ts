@@ -39,7 +39,10 @@ function isAnswering(path: string): Promise<boolean> {
 }
 
 /** Removes a socket that a dead process left behind. A live one is never taken over. */
-async function clearPath(path: string): Promise<void> {
+export async function clearSocketPath(
+  path: string,
+  ifLive = "another program is listening here; stop it, or choose another path",
+): Promise<void> {
   if (Buffer.byteLength(path) > MOST_PATH_BYTES) {
     throw new InputError(
       path,
@@ -52,12 +55,7 @@ async function clearPath(path: string): Promise<void> {
   if (existing === undefined) return;
   if (!existing.isSocket())
     throw new InputError(path, "this exists and is no socket; choose another path");
-  if (await isAnswering(path)) {
-    throw new InputError(
-      path,
-      "another program is listening here; stop it, or choose another path",
-    );
-  }
+  if (await isAnswering(path)) throw new InputError(path, ifLive);
   unlinkSync(path);
 }
 
@@ -98,7 +96,7 @@ export async function listenOnSocket(
   { mode = 0o660, groupId }: SocketAccess = {},
 ): Promise<Listener> {
   try {
-    await clearPath(path);
+    await clearSocketPath(path);
     return await serve(accept, async (server) => {
       await once(server.listen({ path }), "listening");
       if (groupId !== undefined) chownSync(path, -1, groupId);

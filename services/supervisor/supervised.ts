@@ -29,6 +29,8 @@ export class Supervised {
   readonly reporter: Reporter;
   plan: Plan;
   status: AppStatus;
+  /** How often it has been started. */
+  runs = 0;
   readonly #thread: Thread;
   readonly #throttle: LogThrottle;
   readonly #restarts = new RestartCounter();
@@ -135,6 +137,7 @@ export class Supervised {
       this.#enter("running");
     };
     this.#run = run;
+    this.runs++;
     this.#enter("starting");
     return Effect.map(run.live(onRunning), ({ cause, reason }) => {
       if (this.#request !== undefined && cause === "fault") {

@@ -46,6 +46,10 @@ export class Supervisor {
     return [...this.#apps.values()].filter(({ isOver }) => !isOver);
   }
 
+  restartsOf(app: string): number {
+    return Math.max(0, (this.#apps.get(app)?.runs ?? 0) - 1);
+  }
+
   log(app: string, level: LogLevel, message: string): void {
     this.#emit({ t: this.#now(), app, event: "log", level, message });
   }

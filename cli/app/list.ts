@@ -1,8 +1,9 @@
 import { relative } from "node:path";
-import { type AppListing, listApps } from "../api/list-apps.ts";
-import { print } from "./print.ts";
-import type { CommonSettings } from "./program.ts";
-import { oneLine, table } from "./text.ts";
+import { type AppListing, listApps } from "../../api/list-apps.ts";
+import { print } from "../print.ts";
+import { oneLine, table } from "../text.ts";
+import type { AppSettings } from "./commands.ts";
+import { placesOf } from "./places.ts";
 
 function asText({ apps, broken_apps: broken }: AppListing): string {
   if (apps.length + broken.length === 0)
@@ -22,7 +23,12 @@ function asText({ apps, broken_apps: broken }: AppListing): string {
   return [sound, errors && `Broken apps:\n${errors}`].filter(Boolean).join("\n");
 }
 
-export function appList(folder: string | undefined, settings: CommonSettings): void {
-  const listing = listApps(folder);
+export async function list(folder: string | undefined, settings: AppSettings): Promise<void> {
+  const { ids, statusOf } = await placesOf(settings);
+  const found = listApps(folder, { apps: ids.apps });
+  const listing = {
+    ...found,
+    apps: found.apps.map((app) => ({ ...app, status: statusOf(app.path)?.state ?? app.status })),
+  };
   print(settings, listing, asText(listing));
 }

@@ -15,6 +15,9 @@ export class InputError extends Error {
   }
 }
 
+/** The name of something new is taken. */
+export class AlreadyExists extends InputError {}
+
 export function messageOf(error: unknown): string {
   if (error instanceof Error) return error.message;
   return typeof error === "string" ? error : inspect(error);

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { stringify } from "yaml";
-import { InputError, systemCause } from "../files/input-error.ts";
+import { AlreadyExists, InputError, systemCause } from "../files/input-error.ts";
 import { packageRoot } from "../files/package-root.ts";
 import { MANIFEST_FILE, SKETCH_STAND_IN, TYPESCRIPT_ENTRY } from "./app-folder.ts";
 import { isIcon } from "./schema.ts";
@@ -51,6 +51,18 @@ export function slugOf(name: string): string | undefined {
   return ["", "python", "sketch"].includes(slug) ? undefined : slug;
 }
 
+/** The same, or an `InputError`. */
+export function folderNameOf(name: string): string {
+  const slug = slugOf(name);
+  if (slug === undefined) {
+    throw new InputError(
+      `"${name}"`,
+      'gives no name for an app\'s folder; use some of a-z and 0-9, and neither "python" nor "sketch"',
+    );
+  }
+  return slug;
+}
+
 function filesOf(name: string, path: string, options: NewAppOptions): Record<string, string> {
   const { icon = "✨", description = "", bricks = [], sketch = true } = options;
   const fromApp = (file: string): string => relative(path, join(packageRoot(), file));
@@ -87,17 +99,11 @@ function filesOf(name: string, path: string, options: NewAppOptions): Record<str
 
 /** The folder is named by a slug of `name`, and appears whole or not at all. Returns its path. */
 export function createApp(name: string, options: NewAppOptions = {}): string {
-  const slug = slugOf(name);
-  if (slug === undefined) {
-    throw new InputError(
-      `"${name}"`,
-      'gives no name for an app\'s folder; use some of a-z and 0-9, and neither "python" nor "sketch"',
-    );
-  }
+  const slug = folderNameOf(name);
   if (!isIcon(options.icon ?? ""))
     throw new InputError(`"${options.icon}"`, "an icon is exactly one emoji, such as 🔴");
   const path = resolve(options.parent ?? ".", slug);
-  if (existsSync(path)) throw new InputError(path, "exists already; choose another name");
+  if (existsSync(path)) throw new AlreadyExists(path, "exists already; choose another name");
 
   let staging: string | undefined;
   try {

@@ -47,7 +47,6 @@ const SMALL = { ...BUNDLE_OPTIONS, minifyWhitespace: true, minifySyntax: true };
 /** Libraries that few runs need. Each is a file of its own, so that no start has to read it. */
 const LAZY_LIBRARIES = [
   "cborg",
-  "fflate",
   "fft.js",
   "jpeg-js",
   "jsonc-parser",

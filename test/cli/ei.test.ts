@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { createHmac } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { strFromU8, unzipSync } from "fflate";
 import t from "tap";
+import { importApp } from "../../services/apps/import.ts";
 import { deployBlock } from "../../services/impulse/tools/deploy-block.ts";
 import { cli, eventsOf, startCli } from "../support/cli.ts";
 import { makeEim } from "../support/eim.ts";
@@ -185,6 +185,7 @@ t.test("deploy-block tells a WebAssembly export its axes", async (t) => {
     "in/a.js": "",
     "in/a.wasm": "",
   });
-  const files = unzipSync(readFileSync(deployBlock(join(folder, "metadata.json")).zip));
-  t.match(strFromU8(files["model/ts/main.ts"]), 'ei.load("model/a.js", { axes: 3 })');
+  const { zip } = await deployBlock(join(folder, "metadata.json"));
+  const app = await importApp(zip, { parent: folder });
+  t.match(readFileSync(join(app, "ts/main.ts"), "utf8"), 'ei.load("model/a.js", { axes: 3 })');
 });

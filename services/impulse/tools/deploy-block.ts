@@ -91,8 +91,8 @@ function findModel(folder: string): Found {
   return { source, path: "model.json", entries: [entryOf(source, "model.json")] };
 }
 
-/** Relative folders start at the metadata's own. Throws an `InputError`. */
-export function deployBlock(metadataPath: string): Deployed {
+/** Relative folders start at the metadata's own. Rejects with an `InputError`. */
+export async function deployBlock(metadataPath: string): Promise<Deployed> {
   const { folders, axesCount, project } = check(
     readJsonFile(metadataPath, MOST_METADATA_BYTES),
     metadataSchema,
@@ -123,7 +123,7 @@ export function deployBlock(metadataPath: string): Deployed {
   ];
   const top = slugOf(name) ?? "model";
   const zip = resolve(dirname(metadataPath), folders.output, "deploy.zip");
-  writeZip(
+  await writeZip(
     zip,
     entries.map((entry) => ({ ...entry, name: `${top}/${entry.name}` })),
   );

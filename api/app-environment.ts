@@ -17,16 +17,18 @@ function hostAddress(): string | undefined {
  * The runtime's own variables, then the bricks', then those that App Lab sets. Later ones win. Those that
  * are addressed to brezza are left out, since they hold its secrets and other apps'.
  */
-export function environmentOf(app: App, board: Board): NodeJS.ProcessEnv {
+export function environmentOf(
+  app: App,
+  board: Board,
+  ofBricks: Readonly<Record<string, string>>,
+): NodeJS.ProcessEnv {
   return {
     MODELS_PATH: join(homedir(), ".arduino-bricks", "models"),
     HOST_IP: hostAddress(),
     ...Object.fromEntries(
       Object.entries(process.env).filter(([name]) => !name.startsWith("BREZZA_")),
     ),
-    ...Object.fromEntries(
-      app.manifest.bricks.flatMap(({ variables }) => Object.entries(variables)),
-    ),
+    ...ofBricks,
     APP_HOME: app.path,
     BOARD_NAME: board.appLabName,
   };

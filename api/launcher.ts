@@ -2,12 +2,12 @@
 import { basename } from "node:path";
 import * as Effect from "effect/Effect";
 import { stopEsbuild } from "../services/bundler/esbuild.ts";
-import { InputError } from "../services/files/input-error.ts";
+import { InputError, messageOf } from "../services/files/input-error.ts";
 import { type App, loadApp } from "../services/manifest/app-folder.ts";
 import { SharedObjects } from "../services/supervisor/shared-objects.ts";
 import { startOrder } from "../services/supervisor/start-order.ts";
 import { AppWatcher } from "../services/supervisor/watcher.ts";
-import { type Prepared, planApp } from "./plan-app.ts";
+import { type PlannedApp, planApp } from "./plan-app.ts";
 import { selectApps } from "./select-apps.ts";
 import type { System } from "./system.ts";
 
@@ -32,7 +32,7 @@ export class Launcher {
   /** By name: the version of each app that was started last. */
   readonly #launched = new Map<
     string,
-    { readonly app: App; readonly signature: string; readonly at: number }
+    { readonly app: App; readonly plan: PlannedApp; readonly at: number }
   >();
   readonly #paths = new Map<string, string>();
   readonly #watchers = new Map<string, AppWatcher>();
@@ -80,14 +80,22 @@ export class Launcher {
     );
     if (!options.watch) await stopEsbuild();
 
-    await this.#inKernel(() => {
-      for (const { name, error } of broken) this.#refuse(name, error);
-      for (const [index, app] of ordered.entries()) {
-        const plan = plans[index] as Prepared | InputError | string;
-        if (typeof plan === "string" || plan instanceof InputError)
-          this.#refuse(app.folder, typeof plan === "string" ? plan : plan.message);
-        else this.#launch(app, plan);
+    const sound = new Map<App, PlannedApp>();
+    const refusals = broken.map(({ name, error }) => [name, error] as const);
+    for (const [index, app] of ordered.entries()) {
+      const plan = plans[index] as PlannedApp | InputError | string;
+      if (typeof plan === "string" || plan instanceof InputError) {
+        refusals.push([app.folder, messageOf(plan)]);
+        continue;
       }
+      const collisions = await this.#portCollisions(plan, sound);
+      if (collisions.length > 0) refusals.push([app.folder, collisions.join("\n")]);
+      else sound.set(app, plan);
+    }
+
+    await this.#inKernel(() => {
+      for (const [name, reason] of refusals) this.#refuse(name, reason);
+      for (const [app, plan] of sound) this.#launch(app, plan);
       return Effect.void;
     });
   }
@@ -125,10 +133,25 @@ export class Launcher {
     return { ordered: ordered.filter((app) => apps.includes(app)), stuck };
   }
 
-  #launch(app: App, { parts, notes, inputs, signature }: Prepared): void {
+  /** With the apps that run, those that are about to, and other programs. */
+  async #portCollisions(
+    { ports }: PlannedApp,
+    starting: ReadonlyMap<App, PlannedApp>,
+  ): Promise<string[]> {
+    if (ports.length === 0) return [];
+    const { portProblems } = await import("../services/bricks/definitions/ports.ts");
+    const running = this.#system.supervisor.activeApps.flatMap(
+      ({ plan }) => this.#launched.get(plan.name)?.plan ?? [],
+    );
+    const taken = [...running, ...starting.values()].flatMap((plan) => plan.ports);
+    return portProblems(ports, new Map(taken.map(({ port, app }) => [port, app])));
+  }
+
+  #launch(app: App, plan: PlannedApp): void {
+    const { parts, notes, inputs } = plan;
     const { supervisor } = this.#system;
     const name = app.folder;
-    this.#launched.set(name, { app, signature, at: Date.now() });
+    this.#launched.set(name, { app, plan, at: Date.now() });
     this.#complaints.delete(name);
     this.#watchers.get(name)?.follow(inputs);
     for (const note of notes) supervisor.log(name, "warn", note);
@@ -173,7 +196,10 @@ export class Launcher {
             `${result.message}${isActive ? " (the version before keeps running)" : ""}`,
           );
         this.#complaints.set(name, result.message);
-      } else if (result.plan.signature !== last?.signature || (mended !== undefined && !isActive)) {
+      } else if (
+        result.plan.signature !== last?.plan.signature ||
+        (mended !== undefined && !isActive)
+      ) {
         supervisor.log(
           name,
           "info",

@@ -14,6 +14,7 @@ import { appLayers } from "../services/properties/service/app-layers.ts";
 import type { Part } from "../services/supervisor/part.ts";
 import { safeStatePart } from "../services/supervisor/safe-state.ts";
 import { threadPart } from "../services/supervisor/script-part.ts";
+import type { BrickNeeds } from "./app-bricks.ts";
 import { environmentOf } from "./app-environment.ts";
 import { resolveUses } from "./app-permissions.ts";
 import * as api from "./index.ts";
@@ -29,6 +30,10 @@ export interface Prepared {
   /** Differs whenever it would behave differently. */
   readonly signature: string;
 }
+
+export interface PlannedApp extends Prepared, Pick<BrickNeeds, "ports"> {}
+
+const NO_NEEDS: BrickNeeds = { variables: {}, ports: [], warnings: [] };
 
 function prepared(parts: readonly Part[], notes: readonly string[] = []): Prepared {
   return { parts, notes, inputs: [], signature: "" };
@@ -104,14 +109,21 @@ export async function planApp(
   system: System,
   app: App,
   changedSince = Infinity,
-): Promise<Prepared> {
+): Promise<PlannedApp> {
   const { after, safe } = app.manifest.brezza;
   const uses = resolveUses(system, app);
-  const environment = environmentOf(app, system.board);
+  const asksForAny = app.manifest.bricks.length + app.manifest.ports.length > 0;
+  const { variables, ports, warnings } = asksForAny
+    ? (await import("./app-bricks.ts")).brickNeeds(system, app)
+    : NO_NEEDS;
+  const environment = environmentOf(app, system.board, variables);
   const hasSafeState = Object.keys(safe.leds).length + safe.calls.length > 0;
 
   const pieces = await Promise.all([
-    prepared(after.length > 0 ? [system.supervisor.waitingFor(after)] : [], app.warnings),
+    prepared(after.length > 0 ? [system.supervisor.waitingFor(after)] : [], [
+      ...app.warnings,
+      ...warnings,
+    ]),
     planProperties(system, app),
     planSketch(system, app),
     prepared(
@@ -125,6 +137,7 @@ export async function planApp(
       : prepared([]),
   ]);
   return {
+    ports,
     parts: pieces.flatMap(({ parts }) => parts),
     notes: pieces.flatMap(({ notes }) => notes),
     inputs: pieces.flatMap(({ inputs }) => inputs),

@@ -1,4 +1,9 @@
 /** `brezza/runtime`: boot a board, and start and stop apps, from any Node program. */
+
+export { cleanCache } from "../services/apps/clean-cache.ts";
+export { type CloneOptions, cloneApp } from "../services/apps/clone.ts";
+export { type ExportOptions, exportApp } from "../services/apps/export.ts";
+export { type ImportOptions, importApp } from "../services/apps/import.ts";
 export { InputError } from "../services/files/input-error.ts";
 export { type LoggedEvent, type LogOptions, readLog } from "../services/logs/read-log.ts";
 export { createApp, type NewAppOptions } from "../services/manifest/new-app.ts";

@@ -7,6 +7,7 @@ import { MANIFEST_FILE } from "../../services/manifest/app-folder.ts";
 import { discover } from "../../services/manifest/discovery.ts";
 import {
   type AppStatus,
+  isOver,
   RUNTIME_NAME,
   type RuntimeEvent,
 } from "../../services/supervisor/events.ts";
@@ -15,10 +16,6 @@ import type { Memory } from "./memory.ts";
 
 /** At a system's shutdown an app may get its signal, and end, just before the daemon gets its own. */
 const FORGET_AFTER_MILLIS = 1000;
-
-function isOver(status: AppStatus | undefined): boolean {
-  return status === undefined || status.state === "stopped" || status.state === "failed";
-}
 
 export class AppManager {
   readonly runtime: BootedRuntime;

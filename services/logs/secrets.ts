@@ -12,3 +12,19 @@ export function masking(secrets: readonly string[]): (text: string) => string {
   const longestFirst = [...new Set(pieces)].sort((left, right) => right.length - left.length);
   return (text) => longestFirst.reduce((masked, secret) => masked.replaceAll(secret, MASK), text);
 }
+
+/** The values that no event may show, whichever app it is of. */
+export class Secrets {
+  readonly #bySource = new Map<string, readonly string[]>();
+  #mask = masking([]);
+
+  /** Replaces those that came from this source before. */
+  set(source: string, values: readonly string[]): void {
+    this.#bySource.set(source, values);
+    this.#mask = masking([...this.#bySource.values()].flat());
+  }
+
+  hideIn(text: string): string {
+    return this.#mask(text);
+  }
+}

@@ -31,3 +31,8 @@ export type RuntimeEvent = StateEvent | LogEvent;
 
 /** The name under which the runtime itself logs. */
 export const RUNTIME_NAME = "brezza";
+
+/** An app that was never started is not running either. */
+export function isOver(status: AppStatus | undefined): boolean {
+  return status === undefined || status.state === "stopped" || status.state === "failed";
+}

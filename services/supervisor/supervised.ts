@@ -6,7 +6,7 @@ import { Completion } from "../../kernel/completion.ts";
 import type { Domain, LogLevel } from "../../kernel/domain.ts";
 import { Thread } from "../../kernel/thread.ts";
 import { type LogThrottle, throttled } from "../logs/throttle.ts";
-import type { AppState, AppStatus } from "./events.ts";
+import { type AppState, type AppStatus, isOver } from "./events.ts";
 import type { Part } from "./part.ts";
 import { RestartCounter, type RestartSettings } from "./restart-policy.ts";
 import { type Ending, Run } from "./run.ts";
@@ -54,7 +54,7 @@ export class Supervised {
   }
 
   get isOver(): boolean {
-    return this.status.state === "stopped" || this.status.state === "failed";
+    return isOver(this.status);
   }
 
   /** Blocks until it is `stopped` or `failed`. */

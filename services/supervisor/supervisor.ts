@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect";
 import { Domain, type LogLevel } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { META_PRIORITY } from "../../kernel/priority-list.ts";
+import { Secrets } from "../logs/secrets.ts";
 import { type LogSink, throttled } from "../logs/throttle.ts";
 import { type AppStatus, RUNTIME_NAME, type RuntimeEvent } from "./events.ts";
 import type { Attempt, Part } from "./part.ts";
@@ -18,6 +19,7 @@ const SERVICE_SETTINGS: Plan["settings"] = {
 };
 
 export class Supervisor {
+  readonly secrets = new Secrets();
   readonly #domain: Domain;
   readonly #emit: (event: RuntimeEvent) => void;
   readonly #services: Supervised[] = [];
@@ -38,7 +40,11 @@ export class Supervisor {
   }
 
   get statuses(): AppStatus[] {
-    return [...this.#refused.values(), ...[...this.#apps.values()].map(({ status }) => status)];
+    const all = [
+      ...this.#refused.values(),
+      ...[...this.#apps.values()].map(({ status }) => status),
+    ];
+    return all.map((status) => this.#masked(status));
   }
 
   /** Those that have not ended. */
@@ -51,7 +57,7 @@ export class Supervisor {
   }
 
   log(app: string, level: LogLevel, message: string): void {
-    this.#emit({ t: this.#now(), app, event: "log", level, message });
+    this.#emit({ t: this.#now(), app, event: "log", level, message: this.secrets.hideIn(message) });
   }
 
   /** A log with an app's limits, for output that is no app's. */
@@ -152,7 +158,14 @@ export class Supervisor {
     this.#refused.delete(app);
   }
 
-  #report({ app, ...rest }: AppStatus): void {
+  #masked(status: AppStatus): AppStatus {
+    return status.reason === undefined
+      ? status
+      : { ...status, reason: this.secrets.hideIn(status.reason) };
+  }
+
+  #report(status: AppStatus): void {
+    const { app, ...rest } = this.#masked(status);
     this.#emit({ t: this.#now(), app, event: "state", ...rest });
   }
 

@@ -1,4 +1,5 @@
 /** The `properties` service. Its thread does the writing; reading waits for nothing. */
+
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Caller } from "../../../kernel/caller.ts";
@@ -23,6 +24,7 @@ import {
   type Reading,
   type Writing,
 } from "./calls.ts";
+import { secretValues } from "./secrets.ts";
 import { PropertyView } from "./view.ts";
 
 function reading<Result>(read: () => Result): Reading<Result> {
@@ -37,13 +39,15 @@ function reading<Result>(read: () => Result): Reading<Result> {
 class LiveView implements OwnProperties {
   readonly #view: PropertyView;
   readonly #writes: () => JobQueue;
+  readonly #onChange: () => void;
   readonly #watchers = new WaitQueue<void, number>({
     purpose: "for a property to change",
     timedOut: () => Effect.never,
   });
   #changes = 0;
 
-  constructor(view: PropertyView, writes: () => JobQueue) {
+  constructor(view: PropertyView, writes: () => JobQueue, onChange: () => void) {
+    this.#onChange = onChange;
     this.#view = view;
     this.#writes = writes;
   }
@@ -74,7 +78,9 @@ class LiveView implements OwnProperties {
   }
 
   refresh(): void {
-    if (this.#view.reload()) this.#watchers.completeAll(Exit.succeed(++this.#changes));
+    if (!this.#view.reload()) return;
+    this.#onChange();
+    this.#watchers.completeAll(Exit.succeed(++this.#changes));
   }
 }
 
@@ -104,7 +110,13 @@ export class PropertyService {
         const warn = (message: string): void => attempt.log("warn", message);
         const open = (): LiveView => {
           const view = new PropertyView(app.path, layers, warn);
-          const opened = new LiveView(view, () => this.#writer());
+          const hide = (): void =>
+            this.#supervisor.secrets.set(
+              `${app.folder}/properties`,
+              secretValues(view.layers, app.manifest.brezza.secrets),
+            );
+          const opened = new LiveView(view, () => this.#writer(), hide);
+          hide();
           // A change from outside would come at no moment that a run in virtual time could repeat.
           if (!this.#kernel.clock.isVirtual)
             watcher = new FolderWatcher(view.store.folder, () => opened.refresh(), warn);

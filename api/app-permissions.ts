@@ -46,11 +46,11 @@ function checkSafeState(app: App, uses: readonly ObjectRecord[]): void {
   }
 }
 
-/** What it lists under `uses`, and the objects that it declares. Throws an `InputError`. */
-export function resolveUses(system: System, app: App): ObjectRecord[] {
+/** What it lists under `uses`, the objects that it declares, and what its bricks bring. Throws an `InputError`. */
+export function resolveUses(system: System, app: App, ofBricks: readonly string[]): ObjectRecord[] {
   const { named } = system.kernel;
   const { uses, objects } = app.manifest.brezza;
-  const records = [...uses, ...Object.keys(objects)].map((name, index) => {
+  const records = [...uses, ...Object.keys(objects), ...ofBricks].map((name, index) => {
     const record = recordFor(system, app, name);
     if (record !== undefined) return record;
     throw new InputError(

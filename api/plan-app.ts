@@ -2,6 +2,7 @@
 
 import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
 import type { ObjectRecord } from "../kernel/syscall/objects.ts";
+import type { BrickSetup } from "../services/bricks/brick.ts";
 import { bundleCached } from "../services/bundler/cache.ts";
 import type { ScriptSource } from "../services/bundler/script.ts";
 import {
@@ -33,7 +34,7 @@ export interface Prepared {
 
 export interface PlannedApp extends Prepared, Pick<BrickNeeds, "ports"> {}
 
-const NO_NEEDS: BrickNeeds = { variables: {}, ports: [], warnings: [] };
+const NO_NEEDS: BrickNeeds = { variables: {}, ports: [], setups: [], uses: [], warnings: [] };
 
 function prepared(parts: readonly Part[], notes: readonly string[] = []): Prepared {
   return { parts, notes, inputs: [], signature: "" };
@@ -82,23 +83,21 @@ async function planTypeScript(
   app: App,
   uses: readonly ObjectRecord[],
   environment: NodeJS.ProcessEnv,
+  bricks: readonly BrickSetup[],
 ): Promise<Prepared> {
   const { kernel, accounts, trace } = system;
   const { priority, isolation, watchdog, memory } = app.manifest.brezza;
-  const common = { kernel, name: app.folder, priority, uses, environment, watchdog };
+  const common = { kernel, name: app.folder, priority, uses, environment, bricks, watchdog };
   // Virtual time is one kernel's, so it runs all apps in one process.
   const isOwnProcess = isolation === "process" && !kernel.clock.isVirtual;
   const { processPart } = isOwnProcess ? await import("../services/process/process-part.ts") : {};
-  const program = await fromScript(
+  return fromScript(
     app,
     TYPESCRIPT_ENTRY,
     (source) =>
       processPart?.({ ...common, source, memory, accounts, trace }) ??
       threadPart({ ...common, source, api }),
   );
-  // A Python app's bricks are in Arduino's library.
-  const missing = app.has(PYTHON_ENTRY) ? [] : app.manifest.bricks;
-  return { ...program, notes: missing.map(({ id }) => `brezza does not provide the brick ${id}`) };
 }
 
 /**
@@ -111,11 +110,15 @@ export async function planApp(
   changedSince = Infinity,
 ): Promise<PlannedApp> {
   const { after, safe } = app.manifest.brezza;
-  const uses = resolveUses(system, app);
   const asksForAny = app.manifest.bricks.length + app.manifest.ports.length > 0;
-  const { variables, ports, warnings } = asksForAny
-    ? (await import("./app-bricks.ts")).brickNeeds(system, app)
-    : NO_NEEDS;
+  const {
+    variables,
+    ports,
+    setups,
+    warnings,
+    uses: brought,
+  } = asksForAny ? await (await import("./app-bricks.ts")).brickNeeds(system, app) : NO_NEEDS;
+  const uses = resolveUses(system, app, brought);
   const environment = environmentOf(app, system.board, variables);
   const hasSafeState = Object.keys(safe.leds).length + safe.calls.length > 0;
 
@@ -129,7 +132,9 @@ export async function planApp(
     prepared(
       hasSafeState ? [safeStatePart({ kernel: system.kernel, name: app.folder, safe, uses })] : [],
     ),
-    app.has(TYPESCRIPT_ENTRY) ? planTypeScript(system, app, uses, environment) : prepared([]),
+    app.has(TYPESCRIPT_ENTRY)
+      ? planTypeScript(system, app, uses, environment, setups)
+      : prepared([]),
     app.has(PYTHON_ENTRY)
       ? import("./plan-python.ts").then(({ planPython }) =>
           planPython(system, app, environment, changedSince),

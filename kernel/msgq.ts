@@ -87,6 +87,20 @@ export class MessageQueue<T = unknown> implements Pollable {
     return returnTaken(caller, message, this);
   }
 
+  /** For the kernel's own users: `get` without a wait, where nothing stands for an empty queue. */
+  tryGet(): T | undefined {
+    if (this.#messages.size === 0) return undefined;
+    const message = this.#messages.shift();
+    this.#admitWriter();
+    return message;
+  }
+
+  /** Puts a message into a full queue, at the cost of the oldest. */
+  displace(message: T): void {
+    this.#messages.shift();
+    this.#store(this.#copy(message));
+  }
+
   peekAt(index: number): Effect.Effect<T, KernelError<"ENOMSG">> {
     return index < this.#messages.size
       ? Exit.succeed(this.#copy(this.#messages.at(index)))

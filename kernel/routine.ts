@@ -19,7 +19,7 @@ function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value);
 }
 
-function isRoutine(value: unknown): value is Routine<unknown> {
+export function isRoutine(value: unknown): value is Routine<unknown> {
   return tagOf(value) === "[object Generator]";
 }
 

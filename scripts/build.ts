@@ -56,6 +56,8 @@ const LAZY_LIBRARIES = [
   "yazl",
   "@fastify/busboy",
   "hono",
+  "mqtt",
+  "socket.io",
   "@hono/node-server",
 ];
 

@@ -54,7 +54,7 @@ export async function runAppProcess(api: object): Promise<never> {
   const { exit } = process;
   const channel = new AppChannel();
   const launch = channel.receive() as Launch;
-  const { name, priority, source, graceMillis } = launch;
+  const { name, priority, source, bricks, graceMillis } = launch;
 
   const kernel = new Kernel(launch);
   const uplink = new ChannelUplink(channel);
@@ -99,7 +99,7 @@ export async function runAppProcess(api: object): Promise<never> {
   });
   captureStrays(kernel, attempt.log);
 
-  const part = threadPart({ kernel, name, priority, uses, source, api }, () =>
+  const part = threadPart({ kernel, name, priority, uses, source, bricks, api }, () =>
     channel.send({ type: "loaded" }),
   );
   await kernel.run(Effect.andThen(part.start(attempt), ending.wait()));

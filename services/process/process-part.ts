@@ -100,13 +100,14 @@ class AppProcess {
   }
 
   #launch(): Launch {
-    const { kernel, name, priority, source, uses, watchdog, trace } = this.#plan;
+    const { kernel, name, priority, source, uses, bricks = [], watchdog, trace } = this.#plan;
     return {
       name,
       priority,
       source,
       named: [...kernel.named.values()].map((record) => [record.name, record.kind]),
       uses: uses.map((record) => record.name),
+      bricks,
       seed: kernel.seed,
       bootedAt: kernel.clock.isVirtual ? 0 : kernel.clock.bootedAt,
       beatMillis: beatMillis(watchdog),

@@ -6,8 +6,10 @@
  * answered `pending`. Its id then comes over the *doorbell*, and the app collects the result. Until it
  * does, the runtime still has what was taken, and puts it back if the app cancels or dies.
  */
+
 import type { QueueCensus, ThreadCensus } from "../../kernel/census.ts";
 import type { LogLevel } from "../../kernel/domain.ts";
+import type { BrickSetup } from "../bricks/brick.ts";
 import type { ScriptSource } from "../bundler/script.ts";
 
 export const CHANNEL_FD = 3;
@@ -26,6 +28,7 @@ export interface Launch {
   /** The kind of every named object, by name. */
   readonly named: readonly (readonly [string, string])[];
   readonly uses: readonly string[];
+  readonly bricks: readonly BrickSetup[];
   readonly seed: number | undefined;
   readonly bootedAt: number;
   readonly beatMillis: number;

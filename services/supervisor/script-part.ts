@@ -6,6 +6,9 @@ import type { Domain } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
 import { Thread } from "../../kernel/thread.ts";
+import type { BrickSetup } from "../bricks/brick.ts";
+import { PROVIDED } from "../bricks/provided.ts";
+import { startBricks } from "../bricks/running.ts";
 import { AppScript, type ScriptSource } from "../bundler/script.ts";
 import { appGlobals, ExitRequest } from "./app-globals.ts";
 import { openDomain } from "./domain-part.ts";
@@ -23,6 +26,7 @@ export interface ScriptPlan {
   readonly api: object;
   /** What it finds in `process.env`, if that is not this process's own. */
   readonly environment?: NodeJS.ProcessEnv | undefined;
+  readonly bricks?: readonly BrickSetup[];
   /** In milliseconds. */
   readonly watchdog?: number;
 }
@@ -102,7 +106,10 @@ function runMain(
 export function threadPart(plan: ScriptPlan, onLoaded: () => void = () => {}): Part {
   const run = (main: unknown, domain: Domain): Effect.Effect<unknown, unknown, Scope> => {
     onLoaded();
-    return runMain(main, domain, plan.source.entry);
+    const program = runMain(main, domain, plan.source.entry);
+    return plan.bricks?.length
+      ? Effect.andThen(startBricks(domain, plan.bricks, PROVIDED), program)
+      : program;
   };
   return {
     isProgram: true,

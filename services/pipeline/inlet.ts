@@ -1,0 +1,74 @@
+/** The buffer in front of a stage: a kernel queue, which ends when all the stages that feed it have. */
+
+import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
+import type { Caller } from "../../kernel/caller.ts";
+import { MessageQueue } from "../../kernel/msgq.ts";
+import { Thread } from "../../kernel/thread.ts";
+import { NO_WAIT } from "../../kernel/timeout.ts";
+
+export class Inlet {
+  readonly queue: MessageQueue<unknown>;
+  /** Items that have spilled over, or that came when the stage had gone. */
+  dropped = 0;
+  /** In microseconds. */
+  readonly #spillAfter: number;
+  #feeders: number;
+  #isAbandoned = false;
+
+  constructor(stage: string, size: number, spillAfter: number, feeders: number) {
+    this.queue = new MessageQueue(
+      `the buffer of stage "${stage}"`,
+      size,
+      undefined,
+      (item) => item,
+    );
+    this.#spillAfter = spillAfter;
+    this.#feeders = feeders;
+  }
+
+  /** Nothing is left, and nothing will come. */
+  get hasEnded(): boolean {
+    return this.#feeders === 0 && this.queue.numUsed === 0;
+  }
+
+  /** False if the item has to wait for room, which `put` does. */
+  offer(caller: Caller, item: unknown): boolean {
+    if (this.#isAbandoned) this.dropped++;
+    else if (this.queue.numFree > 0) this.queue.put(caller, item, NO_WAIT);
+    else return false;
+    return true;
+  }
+
+  put(caller: Caller, item: unknown): Effect.Effect<void> {
+    if (this.offer(caller, item)) return Exit.void;
+    const overdue = Effect.sync(() => void (this.offer(caller, item) || this.#spill(item)));
+    if (this.#spillAfter === NO_WAIT) {
+      // A stage that is only waiting for its turn gets that first, or a busy source would starve it.
+      return caller instanceof Thread ? Effect.andThen(Effect.yieldNow, overdue) : overdue;
+    }
+    return Effect.catch(this.queue.put(caller, item, this.#spillAfter), () => overdue);
+  }
+
+  /** Blocks until there is an item, or gives nothing at the end. */
+  take(caller: Caller): Effect.Effect<unknown> {
+    return this.hasEnded ? Exit.void : (this.queue.get(caller, Infinity) as Effect.Effect<unknown>);
+  }
+
+  feederEnded(caller: Caller): void {
+    // A reader that waits is handed the end directly. Any other finds it when the queue is empty.
+    if (--this.#feeders === 0 && this.queue.numUsed === 0)
+      this.queue.put(caller, undefined, NO_WAIT);
+  }
+
+  /** Its stage has gone, and must not hold the others up. */
+  abandon(): void {
+    this.#isAbandoned = true;
+    this.queue.purge();
+  }
+
+  #spill(item: unknown): void {
+    this.queue.displace(item);
+    this.dropped++;
+  }
+}

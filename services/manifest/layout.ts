@@ -63,6 +63,16 @@ function styleOf(text: string, document: Document): ToStringOptions {
   };
 }
 
+/** Without quotes, a leading no-break space would be read as an indent. */
+function print(document: Document, style: ToStringOptions): string {
+  visit(document, {
+    Scalar(_, node) {
+      if (/(^|: )[ -]*\u00a0/m.test(String(node.value))) node.type = "QUOTE_DOUBLE";
+    },
+  });
+  return document.toString(style);
+}
+
 /** The lines of each top-level key, up to the next one. What comes before the first has no key. */
 function sectionsOf(text: string): Map<unknown, string> {
   const { contents } = parse(text);
@@ -78,9 +88,9 @@ export function changeYaml(text: string, change: (document: Document) => void): 
   const end = /^---/m.test(text.slice(document.range[2])) ? document.range[2] : text.length;
   const style = styleOf(text, document);
   const written = sectionsOf(text.slice(0, end).replace(/(?<=[^\n])$/, "\n"));
-  const before = sectionsOf(document.toString(style));
+  const before = sectionsOf(print(document, style));
   change(document);
-  const after = [...sectionsOf(document.toString(style))].map(([key, section]) =>
+  const after = [...sectionsOf(print(document, style))].map(([key, section]) =>
     section === before.get(key) ? (written.get(key) ?? section) : section,
   );
   return after.join("") + text.slice(end);

@@ -107,7 +107,7 @@ bricks: [arduino:cloud_asr: { variables: { API_KEY: ${secret} } }]
   const written = manifest("hunter2", "|\n        hunter2");
   const app = appWith({
     "app.yaml": written,
-    "bricks/pump/brick_config.yaml": "id: pump\nvariables: [{ name: PIN, secret: true }]",
+    "bricks/pump/brick_config.yaml": "id: pump\nvariables: [{ name: PIN, secret: True }]",
     "old/app.yaml": "bricks: [arduino:cloud_llm: { variables: { API_KEY: hunter2 } }]",
   });
   symlinkSync("app.yaml", join(app, "link.yaml"));

@@ -1,5 +1,5 @@
 /** Takes an app's secrets out of the files of its export. */
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { readLocalBricks } from "../bricks/definitions/read.ts";
 import { resolveBricks, secretNamesOf, secretsOf } from "../bricks/definitions/resolve.ts";
@@ -114,9 +114,11 @@ function redactApp(all: Exported[], folder: string): Exported[] {
 
   const { secrets } = app.manifest.brezza;
   if (secrets.length === 0) return files;
-  for (const type of Object.keys(BLANKERS)) {
-    const path = join(folder, `defaults.${type}`);
-    if (!existsSync(path)) continue;
+  for (const name of readdirSync(folder)) {
+    // A Mac reads the file in any letter case.
+    const type = /^defaults\.(\w+)$/.exec(name.toLowerCase())?.[1] ?? "";
+    const path = join(folder, name);
+    if (!Object.hasOwn(BLANKERS, type) || !existsSync(path)) continue;
     const text = readPropertyText(path);
     replace(path, text, redactDefaults(path, type, text, secrets));
   }

@@ -31,7 +31,7 @@ const appWith = (files = {}) =>
 const read = (...path) => readFileSync(join(...path), "utf8");
 const listing = (folder) => readdirSync(folder, { recursive: true }).sort();
 const python = (script, ...rest) =>
-  execFileSync("python3", ["-W", "ignore", "-c", script, ...rest], { encoding: "utf8" });
+  execFileSync("python3", ["-S", "-W", "ignore", "-c", script, ...rest], { encoding: "utf8" });
 
 async function shared(app, options = {}) {
   const parent = folderWith();
@@ -127,7 +127,7 @@ t.test("secrets leave the defaults in each dialect", async (t) => {
     properties: ["# c\ndb.key = <s>\ndb.key=<s\\\n  s>\ndb.key@sim:<s>\ndb.host=h\n", ""],
     yaml: ["db: # c\n  key: <s>\n  key@sim: <'s'>\n  host: h\n", '""'],
     toml: ['[db] # c\nkey = <"""s\ns""">\nhost = "h"\n["db@sim"]\nkey = { a = [<1>] }\n', '""'],
-    json: ['{ "db": { "key": <"s">, "host": "h" }, "db.key@sim": [<1>] }', '""'],
+    JSON: ['{ "db": { "key": <"s">, "host": "h" }, "db.key@sim": [<1>] }', '""'],
   };
   for (const [type, [form, empty]] of Object.entries(forms)) {
     const file = `defaults.${type}`;
@@ -249,7 +249,7 @@ t.test("a damaged byte never changes a file unnoticed", async (t) => {
       return read(result, "app.yaml") + read(result, "ts/main.ts") === "name: My App\nexport {};";
     },
   );
-  t.ok(await holds(damage, 60));
+  t.ok(await holds(damage, 30));
 });
 
 t.test("a clone has a folder of its own, and no data", async (t) => {

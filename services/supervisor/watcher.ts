@@ -6,7 +6,7 @@ import { walk } from "../files/walk.ts";
 
 /** An editor's save, or a `git checkout`, is several changes. */
 const SETTLE_MILLIS = 60;
-const SOURCE_FOLDERS = ["ts", "sim", "python", "bricks", "python-libraries"];
+const SOURCE_FOLDERS = ["ts", "sim", "sketch", "python", "bricks", "python-libraries"];
 /** What an app writes as it runs, and what editors do beside the file. */
 const NOISE = /^(\.|data$|__pycache__$)|~$/;
 

@@ -1,16 +1,10 @@
 /** From an app's folder to the parts that the supervisor runs. */
 
-import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
 import type { ObjectRecord } from "../kernel/syscall/objects.ts";
 import type { BrickSetup } from "../services/bricks/brick.ts";
 import { bundleCached } from "../services/bundler/cache.ts";
 import type { ScriptSource } from "../services/bundler/script.ts";
-import {
-  type App,
-  PYTHON_ENTRY,
-  SKETCH_STAND_IN,
-  TYPESCRIPT_ENTRY,
-} from "../services/manifest/app-folder.ts";
+import { type App, PYTHON_ENTRY, TYPESCRIPT_ENTRY } from "../services/manifest/app-folder.ts";
 import { appLayers } from "../services/properties/service/app-layers.ts";
 import type { Part } from "../services/supervisor/part.ts";
 import { safeStatePart } from "../services/supervisor/safe-state.ts";
@@ -19,6 +13,7 @@ import type { BrickNeeds } from "./app-bricks.ts";
 import { environmentOf } from "./app-environment.ts";
 import { resolveUses } from "./app-permissions.ts";
 import * as api from "./index.ts";
+import { planSketch } from "./plan-sketch.ts";
 import type { System } from "./system.ts";
 
 /** An app, or one of its programs, ready to be run. */
@@ -48,29 +43,6 @@ async function fromScript(
   const bundle = await bundleCached({ root: app.path, entry, apiNames: Object.keys(api) });
   const part = makePart({ root: app.path, entry, bundle });
   return { parts: [part], notes: [], inputs: bundle.inputs, signature: bundle.code };
-}
-
-async function planSketch({ kernel, board }: System, app: App): Promise<Prepared> {
-  const uses = board.mcu?.sketchUses;
-  if (uses === undefined || !app.has(SKETCH_STAND_IN)) {
-    const note =
-      uses === undefined
-        ? "brezza does not upload the sketch; do that with arduino-cli"
-        : `the sketch is not run; add ${SKETCH_STAND_IN} to stand in for it`;
-    return prepared([], app.has("sketch/sketch.ino") ? [note] : []);
-  }
-  const usesAt = `for ${SKETCH_STAND_IN}, in the board's file, under mcu:`;
-  return fromScript(app, SKETCH_STAND_IN, (source) =>
-    sketchPart({
-      kernel,
-      api,
-      source,
-      uses,
-      usesAt,
-      name: `${app.folder}/mcu`,
-      priority: SKETCH_PRIORITY,
-    }),
-  );
 }
 
 async function planProperties({ board, options, properties }: System, app: App): Promise<Prepared> {

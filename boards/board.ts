@@ -10,6 +10,7 @@ import { SERVICE } from "../kernel/syscall/stream.ts";
 import { BRIDGE } from "../services/bridge/client.ts";
 import type { Router } from "../services/router/router.ts";
 import type { McuLink } from "../services/router/serial/link.ts";
+import type { SketchTarget } from "../services/sketch/arduino-cli.ts";
 import type { BoardFile } from "./board-file.ts";
 import { TYPES } from "./builders.ts";
 import { linuxBuilders } from "./linux-devices.ts";
@@ -24,6 +25,8 @@ export interface Mcu extends McuLink {
   readonly sketchUses?: readonly ObjectRecord[];
   /** The router that has the line already, if one does. */
   readonly stockRouter?: { readonly path: string; readonly mostCallBytes: number } | undefined;
+  /** How a sketch gets onto it, if brezza is to do that. */
+  readonly target?: SketchTarget | undefined;
 }
 
 export interface Device {
@@ -114,10 +117,14 @@ function linuxMcu({
   baud_rate,
   stock_router,
   message_limit,
+  fqbn,
+  port,
+  boot_time,
 }: Extract<McuSpec, { backend: "linux" }>): Mcu {
   const stockRouter =
     stock_router === "" ? undefined : { path: stock_router, mostCallBytes: message_limit };
-  return { line: new LinuxSerialPort(device, baud_rate), stockRouter };
+  const target = fqbn ? { fqbn, port: port || undefined, bootMillis: boot_time } : undefined;
+  return { line: new LinuxSerialPort(device, baud_rate), stockRouter, target };
 }
 
 /** Throws an `InputError` if a file that it names cannot be read. */

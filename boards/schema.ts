@@ -50,6 +50,21 @@ const mcu = byKey("backend", {
       256,
       "The largest call that may go through that router, in bytes.",
     ),
+    fqbn: v.nullish(
+      described(
+        v.pipe(
+          text,
+          v.regex(/^\w[\w.-]*(:\w[\w.-]*){2}(:[\w.=,-]+)?$/, "must be like arduino:zephyr:unoq"),
+        ),
+        "The board's name for arduino-cli. Without it, brezza uploads no sketch.",
+      ),
+    ),
+    port: v.nullish(described(text, "The port for uploads, if arduino-cli needs one.")),
+    boot_time: withDefault(
+      duration("0ms"),
+      "2s",
+      "How long a sketch gets to register its methods after an upload.",
+    ),
   },
 });
 

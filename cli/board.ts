@@ -39,8 +39,8 @@ export async function scan(bus: string | undefined, settings: BoardSettings): Pr
 }
 
 /** Only some apps need these, so a missing one is no failure. */
-function optionalTool(command: string, purpose: string): Finding {
-  const { stdout, status } = spawnSync(command, ["--version"], {
+function optionalTool(command: string, purpose: string, ask = "--version"): Finding {
+  const { stdout, status } = spawnSync(command, [ask], {
     encoding: "utf8",
     timeout: 10_000,
   });
@@ -57,6 +57,7 @@ export async function doctor(settings: BoardSettings): Promise<void> {
     ...(await checkDevices(settings)),
     optionalTool("python3", "for Python apps"),
     optionalTool("bwrap", "to show Python apps their folder at /app"),
+    optionalTool("arduino-cli", "to upload sketches", "version"),
   ];
   print(
     settings,

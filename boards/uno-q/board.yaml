@@ -14,6 +14,8 @@ mcu:
   # The stock router has the serial line, unless --router replace says otherwise.
   stock_router: /var/run/arduino-router.sock
   message_limit: 256
+  # Sketches go over SWD, which needs no port.
+  fqbn: arduino:zephyr:unoq
 
 leds:
   # Their names have changed with the kernel.

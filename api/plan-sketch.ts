@@ -1,0 +1,47 @@
+/** What runs on the MCU for an app: a stand-in on a simulated one, and a sketch on a real one. */
+import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
+import type { ObjectRecord } from "../kernel/syscall/objects.ts";
+import { bundleCached } from "../services/bundler/cache.ts";
+import { type App, SKETCH_STAND_IN } from "../services/manifest/app-folder.ts";
+import * as api from "./index.ts";
+import type { Prepared } from "./plan-app.ts";
+import type { System } from "./system.ts";
+
+async function planStandIn(
+  { kernel }: System,
+  app: App,
+  uses: readonly ObjectRecord[],
+): Promise<Prepared> {
+  const script = { root: app.path, entry: SKETCH_STAND_IN };
+  const bundle = await bundleCached({ ...script, apiNames: Object.keys(api) });
+  const part = sketchPart({
+    kernel,
+    api,
+    source: { ...script, bundle },
+    uses,
+    usesAt: `for ${SKETCH_STAND_IN}, in the board's file, under mcu:`,
+    name: `${app.folder}/mcu`,
+    priority: SKETCH_PRIORITY,
+  });
+  return { parts: [part], notes: [], inputs: bundle.inputs, signature: bundle.code };
+}
+
+/** Throws an `InputError`. */
+export async function planSketch(system: System, app: App): Promise<Prepared> {
+  const { sketchUses, target } = system.board.mcu ?? {};
+  if (sketchUses !== undefined && app.has(SKETCH_STAND_IN))
+    return planStandIn(system, app, sketchUses);
+
+  const hasSketch = app.has("sketch/sketch.ino");
+  const mcuDevice = app.manifest.brezza.uses.find((used) =>
+    system.board.devices.some(({ name, spec }) => name === used && spec.backend === "bridge"),
+  );
+  if (target !== undefined && (hasSketch || mcuDevice !== undefined))
+    return (await import("./plan-upload.ts")).planUpload(system, app, target, mcuDevice);
+
+  const note =
+    sketchUses === undefined
+      ? "brezza does not upload the sketch; do that with arduino-cli"
+      : `the sketch is not run; add ${SKETCH_STAND_IN} to stand in for it`;
+  return { parts: [], notes: hasSketch ? [note] : [], inputs: [], signature: "" };
+}

@@ -1,0 +1,73 @@
+import { execFileSync } from "node:child_process";
+import { chmodSync } from "node:fs";
+import { join } from "node:path";
+import t from "tap";
+import { answer } from "../../cli/completion/answer.ts";
+import { createProgram } from "../../cli/program.ts";
+import { arduinoCli } from "../support/arduino-cli.ts";
+import { folderWith, ROOT } from "../support/files.ts";
+
+const ODD = `Odd $(echo no) \`echo no\` it's * \\ "x"!`;
+const tool = arduinoCli();
+const home = folderWith({
+  "ArduinoApps/my garden/app.yaml": "name: Smart Garden",
+  "ArduinoApps/my garden/ts/main.ts": "",
+  "ArduinoApps/odd/app.yaml": `name: ${JSON.stringify(ODD)}`,
+  "ArduinoApps/odd/ts/main.ts": "",
+  "ArduinoApps/two/app.yaml": 'name: "Two\\nlines"',
+  "ArduinoApps/two/ts/main.ts": "",
+  brezza: `#!/bin/sh\nexec "${process.execPath}" "${join(ROOT, "dist/cli.cjs")}" "$@"\n`,
+});
+chmodSync(join(home, "brezza"), 0o755);
+Object.assign(process.env, { HOME: home, PATH: `${home}:${tool.folder}:${process.env.PATH}` });
+
+const program = createProgram();
+program.command("visit").argument("<app>").argument("[file]");
+const ask = async (line, replaced = line.split(/[ :=]/).at(-1)) =>
+  (await answer(program, "bash", [`brezza ${line}`, replaced])).split("\n").slice(0, -1);
+const bash = (script) => execFileSync("bash", ["--norc", "-c", script], { encoding: "utf8" });
+
+t.test("the words come from the commands", async (t) => {
+  for (const [line, expected] of Object.entries({
+    vi: ["words", "visit"],
+    __: ["words"],
+    "help vi": ["words", "visit"],
+    "--format json app ne": ["words", "new"],
+    "run --virt": ["words", "--virtual-time"],
+    "run --format ": ["words", "text", "json"],
+    "run --router=r": ["words", "replace"],
+    "run --bubblewrap ": ["words", "on", "off"],
+    "run --board u": ["files", "uno-q"],
+    "run --trace ": ["files"],
+    "run --seed ": ["words"],
+    "run a --watch b ": ["folders"],
+    "run -- --w": ["folders"],
+    "completion z": ["words", "zsh"],
+    "visit user:m": ["folders", "my\\ garden"],
+    "visit Two": ["folders"],
+    "visit 'Smart Garden' ": ["files"],
+  }))
+    t.same(await ask(line), expected, line);
+  t.same(await ask("visit Smart\\ G", "Smart\\ G"), ["folders", "Smart\\ Garden"]);
+});
+
+t.test("bash reads a name as text, in any quotes", async (t) => {
+  const typed: string[] = [];
+  for (const quote of ["", "'", '"']) {
+    const [, word = ""] = await ask(`visit ${quote}Od`, "Od");
+    typed.push(quote + word + (word.endsWith(quote) ? "" : quote));
+  }
+  t.equal(bash(`printf '%s\\n' ${typed.join(" ")}`), `${ODD}\n`.repeat(3));
+});
+
+t.test("the script completes in bash, and asks arduino-cli for its own words", async (t) => {
+  const output = bash(`
+    source <(brezza completion bash)
+    complete -p brezza
+    compopt() { echo "$@"; }
+    try() { COMP_LINE="$1$3" COMP_POINT=\${#1}; _brezza brezza "$2"; echo "\${COMPREPLY[*]}"; }
+    try "brezza run --board s" s " --watch"
+    try "brezza arduino compile --fqbn=arduino:z" z`);
+  t.equal(output, "complete -F _brezza brezza\n-o default\nsim\nzephyr:unoq\n");
+  t.same(tool.calls(), [["__completeNoDesc", "compile", "--fqbn=arduino:z"]]);
+});

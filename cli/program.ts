@@ -1,5 +1,7 @@
 /** The commands, their arguments and their settings. */
 
+import { addArduino } from "./arduino.ts";
+import { addCompletion } from "./completion/commands.ts";
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addApp } from "./app/commands.ts";
@@ -62,6 +64,8 @@ export function createProgram(): Command {
   addRouter(program);
   addRpc(program);
   addMonitor(program);
+  addArduino(program);
+  addCompletion(program);
   withExamples(program, "brezza app new demo && brezza run demo --for 2s");
   return program;
 }

@@ -33,15 +33,16 @@ if [[ $funcstack[1] == _brezza ]]; then _brezza "$@"; else compdef _brezza brezz
 `,
   fish: `function __brezza_complete
     set -l words (commandline -opc)
-    set -l token (commandline -ct)
-    set -l current (string unescape -- "$token")
+    set -l current (commandline -ct | string unescape)
     set -l lines (command $words[1] __complete fish $words[2..] "$current" 2>/dev/null)
+    set -l flag (string match -r -- '^--[^=]+=' "$current")
+    set -l path (string replace -r -- '^--[^=]+=' '' "$current")
     if set -q lines[2]
         printf '%s\\n' $lines[2..]
     else if test "$lines[1]" = files
-        __fish_complete_path "$current"
+        printf '%s\\n' "$flag"(__fish_complete_path "$path")
     else if test "$lines[1]" = folders
-        __fish_complete_directories "$token"
+        printf '%s\\n' "$flag"(__fish_complete_directories "$path")
     end
 end
 complete -c brezza -f -a '(__brezza_complete)'

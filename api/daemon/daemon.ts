@@ -13,6 +13,8 @@ import { assembleSystem } from "../system.ts";
 import { daemonSocket } from "./address.ts";
 import { AppManager } from "./app-manager.ts";
 import type { Daemon, DaemonOptions } from "./daemon-api.ts";
+import { openPort } from "./http/port.ts";
+import { Streams } from "./http/streams.ts";
 import { httpApi } from "./http-api.ts";
 import { Memory } from "./memory.ts";
 
@@ -47,25 +49,33 @@ export async function openDaemon(
   const listener = new Promise<RequestListener>((resolve) => {
     serve = resolve;
   });
-  server.on("request", async (request, response) => (await listener)(request, response));
+  const answer: RequestListener = async (request, response) => (await listener)(request, response);
+  server.on("request", answer);
 
+  const state = dirname(socket);
+  const streams = new Streams();
+  let port: Awaited<ReturnType<typeof openPort>> | undefined;
   let runtime: BootedRuntime | undefined;
   let apps: AppManager | undefined;
   const shutdown = async (): Promise<void> => {
     apps?.close();
     await runtime?.shutdown();
+    await streams.close();
+    port?.server.close().closeAllConnections();
     server.close().closeAllConnections();
   };
   try {
+    if (options.port !== undefined) port = await openPort(options, state, answer);
     const system = await assembleSystem(options);
     runtime = new BootedRuntime(system);
-    const memory = new Memory(dirname(socket), (message) =>
+    const memory = new Memory(state, (message) =>
       system.supervisor.log(RUNTIME_NAME, "warn", message),
     );
     apps = new AppManager(runtime, new AppIds(options.apps, system.board.appLabName), memory);
+    const api = httpApi(apps, streams, state);
     const ready = apps.restore(options.startAll === true);
-    serve(getRequestListener(httpApi(apps).fetch, { overrideGlobalObjects: false }));
-    return { runtime, socket, url: undefined, ready, shutdown };
+    serve(getRequestListener(api.fetch, { overrideGlobalObjects: false }));
+    return { runtime, socket, url: port?.url, ready, shutdown };
   } catch (error) {
     await shutdown();
     throw error;

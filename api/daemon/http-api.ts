@@ -1,14 +1,53 @@
 /** The daemon's routes, whoever has connected. */
+import { join } from "node:path";
 import { Hono } from "hono";
-import { InputError, messageOf } from "../../services/files/input-error.ts";
+import { HTTPException } from "hono/http-exception";
+import type { ContentfulStatusCode } from "hono/utils/http-status";
+import { AlreadyExists, InputError, messageOf } from "../../services/files/input-error.ts";
 import type { AppManager } from "./app-manager.ts";
+import type { OnNode } from "./http/request.ts";
+import type { Streams } from "./http/streams.ts";
+import { KeyValues } from "./key-values.ts";
+import { AppViews } from "./routes/app-views.ts";
+import { appRoutes } from "./routes/apps.ts";
+import { archiveRoutes } from "./routes/archives.ts";
+import { brickRoutes } from "./routes/bricks.ts";
+import { lifeCycleRoutes } from "./routes/life-cycle.ts";
 import { ownRoutes } from "./routes/own.ts";
+import { propertyRoutes } from "./routes/properties.ts";
+import { systemRoutes } from "./routes/system.ts";
 
-export function httpApi(apps: AppManager): Hono {
-  return new Hono()
+/** The routes of arduino-app-cli that are not served, and what to do instead. */
+const LACKING = {
+  "/v1/models/*": "manage models; keep a model's file in its app",
+  "/v1/libraries": "search libraries; use arduino-cli lib search",
+  "/v1/apps/:id/sketch/libraries/*": "manage a sketch's libraries; edit sketch/sketch.yaml",
+  "/v1/system/update/*": "update the system; use apt",
+  "/v1/monitor/*": "serve the serial monitor here; use brezza monitor",
+  "/v1/docs/*": "serve its manual; read docs/http-api.md",
+};
+
+function statusOf(error: Error): ContentfulStatusCode {
+  if (error instanceof HTTPException) return error.status;
+  if (error instanceof AlreadyExists) return 409;
+  return error instanceof InputError ? 400 : 500;
+}
+
+export function httpApi(apps: AppManager, streams: Streams, stateFolder: string): Hono<OnNode> {
+  const views = new AppViews(apps);
+  const folders = { apps: apps.ids.apps, uploads: join(stateFolder, "uploads") };
+  const api = new Hono<OnNode>()
     .route("/v1/brezza", ownRoutes(apps))
+    // Before the routes that would take `events` for an id.
+    .route("/v1/apps", lifeCycleRoutes(apps, views, streams))
+    .route("/v1/apps", archiveRoutes(views, streams, folders))
+    .route("/v1/apps", appRoutes(apps, views))
+    .route("/v1/properties", propertyRoutes(new KeyValues(stateFolder)))
+    .route("/v1", brickRoutes(views))
+    .route("/v1", systemRoutes(apps.ids, streams, stateFolder));
+  for (const [route, lack] of Object.entries(LACKING))
+    api.all(route, (context) => context.json({ details: `brezza does not ${lack}` }, 501));
+  return api
     .notFound((context) => context.json({ details: "there is no such route" }, 404))
-    .onError((error, context) =>
-      context.json({ details: messageOf(error) }, error instanceof InputError ? 400 : 500),
-    );
+    .onError((error, context) => context.json({ details: messageOf(error) }, statusOf(error)));
 }

@@ -1,82 +1,82 @@
-import { arduino } from "../../services/properties/dialects/arduino.ts";
-import { java } from "../../services/properties/dialects/java.ts";
-import { pongo } from "../../services/properties/dialects/pongo.ts";
+import { bind, Properties, parseProperties } from "brezza/properties";
+import * as Schema from "effect/Schema";
 import { figure, report, sideBySide } from "./report.ts";
 
-const KEYS_A_ROUND = 100_000;
+const FEW = 1000;
+const MANY = 10 * FEW;
+const ROUND_MILLIS = 100;
 
-const keyOf = (n) => `board${String(n).padStart(6, "0")}.build.flags`;
+const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
+const keyOf = (n) => `board${String(n).padStart(6, "0")}.flags`;
 
 /** One value in ten is plain, and each of the others refers to the one before it. */
-function textWith(keys) {
-  const valueAt = (n) => (n % 10 === 0 ? "-Os -g" : `{${keyOf(n - 1)}} -x`);
-  return Array.from({ length: keys }, (_, n) => `${keyOf(n)}=${valueAt(n)}\n`).join("");
+function lines(count, opening = "{") {
+  const valueAt = (n) => (n % 10 === 0 ? "-Os -g" : `${opening}${keyOf(n - 1)}} -x`);
+  return times(count, (n) => `${keyOf(n)}=${valueAt(n)}\n`).join("");
 }
 
-const loading = (dialect) => (keys) => {
-  const text = textWith(keys);
-  return () => {
-    const map = dialect.read(text, "boards.txt");
-    if (map.size !== keys) throw new Error(`${map.size} of ${keys} keys were read`);
-    return map;
-  };
+const loading = (dialect, textOf) => (count) => {
+  const text = textOf(count);
+  return () => parseProperties(text, dialect).size === count;
 };
 
-function expanding(keys) {
-  const map = arduino.read(textWith(keys), "boards.txt");
-  const markers = map.keys().map((key) => `{${key}}`);
-  const text = markers.join(" ");
-  return () => {
-    const expanded = map.expand(text);
-    if (expanded.includes("{")) throw new Error("a marker is left");
-    return expanded;
-  };
-}
+const Boards = Schema.Record(Schema.String, Schema.Struct({ flags: Schema.String }));
 
 /** The least that a reader can do. It shows what the heap and the caches add at each size. */
-function bareMap(keys) {
-  const text = textWith(keys);
+function plainMap(count) {
+  const text = lines(count).trimEnd();
   return () => {
     const map = new Map();
     for (const line of text.split("\n")) {
       const separator = line.indexOf("=");
       map.set(line.slice(0, separator), line.slice(separator + 1));
     }
-    return map;
+    return map.size === count;
   };
 }
 
-/** Milliseconds a call. Both sizes go through as many keys, so each pays for its own garbage. */
-function timing(run, keys, isKept) {
-  const calls = KEYS_A_ROUND / keys;
-  return async () => {
-    const results = [];
-    const start = performance.now();
-    for (let call = 0; call < calls; call++) {
-      const result = run();
-      if (isKept) results.push(result);
-    }
-    return (performance.now() - start) / calls;
-  };
-}
+/** Each prepares a run, which says whether its result is right. */
+const WORK = {
+  "lines into a plain Map": plainMap,
+  "loading Arduino's dialect": loading("arduino", lines),
+  "loading Java's dialect": loading("java", lines),
+  "loading pongo's dialect": loading("pongo", lines),
+  "loading YAML": loading("yaml", (count) => times(count, (n) => `r${n}:\n  a: ${n}\n`).join("")),
+  "loading TOML": loading("toml", (count) => times(count, (n) => `[r${n}]\na = ${n}\n`).join("")),
+  "loading JSON": loading("json", (count) => `{${times(count, (n) => `"r${n}": {"a": ${n}}\n`)}}`),
+  expanding: (count) => {
+    const map = parseProperties(lines(count), "arduino");
+    const text = times(count, (n) => `{${keyOf(n)}}`).join(" ");
+    return () => !map.expand(text).includes("{");
+  },
+  "layering and resolving": (count) => {
+    const map = parseProperties(lines(count, "${"), "java");
+    return () => {
+      const properties = new Properties(map);
+      return map.keys().every((key) => properties.resolved(key).startsWith("-Os"));
+    };
+  },
+  binding: (count) => {
+    const map = parseProperties(lines(count, "${"), "java");
+    return () => Object.keys(bind(Boards, map, { unread: "error" })).length === count;
+  },
+};
 
-// A small result that is dropped at once dies before the collector has to move it; a large one cannot.
-for (const [keys, isKept] of [
-  [100, false],
-  [1000, false],
-  [1000, true],
-] as const) {
-  console.log(`  ${10 * keys} keys against ${keys}, results ${isKept ? "kept" : "dropped"}`);
-  for (const [what, prepare] of Object.entries({
-    "loading Arduino's dialect": loading(arduino),
-    "loading Java's dialect": loading(java),
-    "loading pongo's dialect": loading(pongo),
-    expanding,
-    "baseline: lines into a bare Map": bareMap,
-  })) {
-    const timed = (count) => timing(prepare(count), count, isKept);
-    const { few, many } = await sideBySide({ few: timed(keys), many: timed(10 * keys) }, 9);
-    const detail = `${figure(many, "ms")} against ${figure(few, "ms")}`;
-    report(`  ${what}`, many / few, "x", detail, prepare === bareMap ? {} : { atMost: 12 });
-  }
+/** Milliseconds a run. */
+const timed = (run) => async () => {
+  const start = performance.now();
+  let runs = 0;
+  for (; performance.now() - start < ROUND_MILLIS; runs++)
+    if (!run()) throw new Error("a result is wrong");
+  return (performance.now() - start) / runs;
+};
+
+for (const [what, prepare] of Object.entries(WORK)) {
+  const { few, many } = await sideBySide(
+    { few: timed(prepare(FEW)), many: timed(prepare(MANY)) },
+    7,
+  );
+  const detail = `${figure(many, "ms")} against ${figure(few, "ms")}`;
+  const target = prepare === plainMap ? {} : { atMost: 12 };
+  report(`${what}, 10,000 keys against 1,000`, many / few, "x", detail, target);
 }

@@ -163,7 +163,10 @@ t.test(
 
 t.test("an app finds nothing of another's, and secrets are masked", async (t) => {
   const spy = `yield* log(JSON.stringify([yield* properties.all(), process.env]));`;
-  const settings = { secrets: ["db.password"], properties: { url: "db://me:${db.password}@host" } };
+  const settings = {
+    secrets: ["db.password", "token"],
+    properties: { url: "db://me:${db.password}@host", token: "${a:=s3cr3t}", use: "-t ${token}" },
+  };
   const cwd = folderWith(
     appFiles({
       vault: { main: `yield* log((yield* properties.get("url")).length);`, settings },
@@ -182,7 +185,10 @@ t.test("an app finds nothing of another's, and secrets are masked", async (t) =>
     t.match(events.logs(app), [/board\.name.*APP_HOME/]);
     t.notMatch(events.logs(app)[0], /hunter22|VAULT|db\.password/);
   }
-  t.equal(dump.stdout, "board.name=sim\ndb.password=********\nurl=db://me:********@host\n");
+  t.equal(
+    dump.stdout,
+    "board.name=sim\ndb.password=********\ntoken=********\nurl=db://me:********@host\nuse=-t ********\n",
+  );
 });
 
 t.test(

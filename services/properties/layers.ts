@@ -1,4 +1,5 @@
 /** Configuration from several sources, which remembers who said what. */
+import { canonicalKey } from "./path.ts";
 import { Properties } from "./properties.ts";
 import type { Property } from "./property.ts";
 
@@ -24,14 +25,15 @@ export class Layers {
   add({ name, properties }: Layer): void {
     this.merged.add(properties);
     for (const property of properties) {
-      const candidates = this.#candidates.get(property.key) ?? [];
-      candidates.push({ ...property, layer: name });
-      this.#candidates.set(property.key, candidates);
+      const key = canonicalKey(property.key);
+      const candidates = this.#candidates.get(key) ?? [];
+      candidates.push({ ...property, key, layer: name });
+      this.#candidates.set(key, candidates);
     }
   }
 
   /** Every value that a layer has for the key, as written. The first is the one that wins. */
   explain(key: string): Candidate[] {
-    return this.#candidates.get(key)?.toReversed() ?? [];
+    return this.#candidates.get(canonicalKey(key))?.toReversed() ?? [];
   }
 }

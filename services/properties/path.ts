@@ -40,6 +40,12 @@ export function childKey(parent: string, child: PathSegment): string {
   return parent === "" || child.startsWith("[") ? parent + child : `${parent}.${child}`;
 }
 
+/** The one spelling of a key that has several: `a[01]b` is `a[1].b`. One that is no path stays. */
+export function canonicalKey(key: string): string {
+  const path = key.includes("[") ? parsePath(key) : key;
+  return typeof path === "string" ? key : joinPath(path);
+}
+
 export function joinPath(path: readonly PathSegment[]): string {
   return path.reduce<string>(childKey, "");
 }

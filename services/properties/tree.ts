@@ -1,7 +1,7 @@
 /** Holds properties by their paths, and sees to it that a key is one thing: a value, a map or a list. */
 
 import { errorListing } from "./issues.ts";
-import { joinPath, type PathSegment, parsePath } from "./path.ts";
+import { canonicalKey, joinPath, type PathSegment, parsePath } from "./path.ts";
 import type { Property } from "./property.ts";
 import type { PropertyIssue } from "./property-error.ts";
 
@@ -67,7 +67,7 @@ export class PropertyTree implements Iterable<Property> {
     if (typeof path === "string") return path;
     const property = Object.freeze({
       ...given,
-      key: given.key.includes("[") ? joinPath(path) : given.key,
+      key: canonicalKey(given.key),
     });
     let siblings = this.#top;
     let segment: PathSegment = ROOT;

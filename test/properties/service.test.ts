@@ -120,6 +120,15 @@ t.test("a watcher sees each change once, and keeps the last good value", async (
   ]);
 });
 
+t.test("two spellings of a key are one stored value", async (t) => {
+  const main = `
+    yield* properties.set("rooms[01]name", "hall");
+    yield* log(yield* properties.get("rooms[1].name"));
+    yield* properties.unset("rooms[1].name");
+    yield* log(yield* properties.get("rooms[1].name", "gone"));`;
+  t.same((await runApps({ a: main })).logs("a"), ["hall", "gone"]);
+});
+
 t.test("an app binds its properties with a Schema", async (t) => {
   const before = `import * as Schema from "effect/Schema"; import { bind } from "brezza/properties";`;
   const main = `

@@ -1,11 +1,13 @@
 import type { Layers } from "../layers.ts";
+import { canonicalKey } from "../path.ts";
 import { PropertyError } from "../property-error.ts";
 
 /** A secret that names a subtree covers all of it. */
 export function isSecret(key: string, secrets: readonly string[]): boolean {
-  return secrets.some(
-    (secret) => key.startsWith(secret) && /^($|[.[@])/.test(key.slice(secret.length)),
-  );
+  const name = canonicalKey(key);
+  return secrets
+    .map(canonicalKey)
+    .some((secret) => name.startsWith(secret) && /^($|[.[@])/.test(name.slice(secret.length)));
 }
 
 function resolvedIn({ merged }: Layers, key: string): string[] {

@@ -1,6 +1,8 @@
 /** What one app sees: its layers, with the stored values on top. */
 import { messageOf } from "../../files/input-error.ts";
 import { type Layer, Layers } from "../layers.ts";
+import { canonicalKey } from "../path.ts";
+import { Properties } from "../properties.ts";
 import type { Property } from "../property.ts";
 import { PropertyError } from "../property-error.ts";
 import { PropertyStore } from "./store.ts";
@@ -64,11 +66,7 @@ export class PropertyView {
         origin: undefined,
         message: "a stored value holds in every environment; leave the @ out",
       });
-    if (value !== undefined)
-      new Layers([
-        { name: "", properties: [...this.layers.merged] },
-        { name: STORED, properties: [{ key, value }] },
-      ]);
-    await this.store.write(key, value);
+    if (value !== undefined) new Properties(this.layers.merged).add([{ key, value }]);
+    await this.store.write(canonicalKey(key), value);
   }
 }

@@ -204,7 +204,7 @@ t.test("one error lists every bad key", async (t) => {
       schema,
       file(
         "port=100",
-        "on=yes",
+        "on=maybe",
         "pins=1,x,2.5",
         "url=${nowhere}",
         "mode=c",
@@ -215,7 +215,7 @@ t.test("one error lists every bad key", async (t) => {
     ),
     [
       'f:1: port: expected a value less than 100 (it is "100")',
-      'f:2: on: expected true or false (it is "yes")',
+      'f:2: on: expected true or false (it is "maybe")',
       "db.host: is not set; give it a value",
       'f:3: pins[1]: expected a number (it is "x")',
       'f:3: pins[2]: expected an integer (it is "2.5")',

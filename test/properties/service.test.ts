@@ -132,14 +132,19 @@ t.test("two spellings of a key are one stored value", async (t) => {
 t.test("an app binds its properties with a Schema", async (t) => {
   const before = `import * as Schema from "effect/Schema"; import { bind } from "brezza/properties";`;
   const main = `
-    const Settings = Schema.Struct({ mqtt: Schema.Struct({ port: Schema.Int, topics: Schema.Array(Schema.String) }) });
-    yield* log(JSON.stringify(bind(Settings, yield* properties.all())));`;
+    const Settings = Schema.Struct({ mqtt: Schema.Struct({ port: Schema.Int, tls: Schema.Boolean, topics: Schema.Array(Schema.String) }) });
+    yield* log(JSON.stringify(bind(Settings, yield* properties.all())));
+    yield* log(yield* properties.get("mqtt.port", 0), yield* properties.get("mqtt.tls", false));`;
   const events = await runApps({
-    a: { main, before, files: { "defaults.toml": '[mqtt]\nport = 1883\ntopics = ["a", "b"]\n' } },
+    a: {
+      main,
+      before,
+      files: { "defaults.toml": '[mqtt]\nport = 1_883\ntls = "on"\ntopics = ["a", "b"]\n' },
+    },
   });
   t.same(
     [events.reason("a"), events.logs("a")],
-    [undefined, ['{"mqtt":{"port":1883,"topics":["a","b"]}}']],
+    [undefined, ['{"mqtt":{"port":1883,"tls":true,"topics":["a","b"]}}', "1883 true"]],
   );
 });
 

@@ -6,8 +6,8 @@ const INTEGER = /^([+-]?)(0x[\da-f]+|0b[01]+|0o[0-7]+|\d+)$/i;
 const MOST_NUMBER_LENGTH = 4096;
 
 const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
-  ...["1", "t", "true"].map((word) => [word, true] as const),
-  ...["0", "f", "false"].map((word) => [word, false] as const),
+  ...["1", "t", "true", "yes", "on"].map((word) => [word, true] as const),
+  ...["0", "f", "false", "no", "off"].map((word) => [word, false] as const),
 ]);
 
 const NANOS: Readonly<Record<string, bigint>> = {
@@ -51,17 +51,29 @@ export function toBigInt(text: string): bigint {
   return parseInteger(bare(text)) ?? refuse(text, "an integer");
 }
 
-export function toNumber(text: string): number {
+/** Too large a number is infinite. */
+export function parseNumber(text: string): number | undefined {
+  if (text.length > MOST_NUMBER_LENGTH) return undefined;
   const written = bare(text);
   const number = parseDecimal(written) ?? parseInteger(written);
+  return number === undefined ? undefined : Number(number);
+}
+
+export function toNumber(text: string): number {
+  const number = parseNumber(text);
   if (number !== undefined)
-    return Number.isFinite(Number(number)) ? Number(number) : refuse(text, "a number below 1e308");
+    return Number.isFinite(number) ? number : refuse(text, "a number below 1e308");
+  const written = bare(text);
   if (/^[+-]?\.?inf(inity)?$/i.test(written)) return written.startsWith("-") ? -Infinity : Infinity;
   return /^\.?nan$/i.test(written) ? Number.NaN : refuse(text, "a number");
 }
 
+export function parseBoolean(text: string): boolean | undefined {
+  return BOOLEANS.get(text.trim().toLowerCase());
+}
+
 export function toBoolean(text: string): boolean {
-  return BOOLEANS.get(text.trim().toLowerCase()) ?? refuse("", "true or false");
+  return parseBoolean(text) ?? refuse("", "true or false");
 }
 
 export function toDuration(text: string): Duration.Duration {

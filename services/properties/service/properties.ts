@@ -7,6 +7,7 @@ import { checkBody } from "../../../kernel/syscall/arguments.ts";
 import { log } from "../../../kernel/syscall/log.ts";
 import { syscall } from "../../../kernel/syscall/table.ts";
 import { Thread } from "../../../kernel/thread.ts";
+import { parseBoolean, parseNumber } from "../binding/scalars.ts";
 import type { Property } from "../property.ts";
 import { propertyCalls, type Reading, type Writing } from "./calls.ts";
 
@@ -39,21 +40,18 @@ export interface AppProperties {
   watchAll(onChange?: (all: Property[]) => unknown): Effect.Effect<Live<Property[]>>;
 }
 
-const NUMBER = /^([+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|0x[\da-f]+)$/i;
-const BOOLEANS = { true: /^(true|t|1|yes|on)$/i, false: /^(false|f|0|no|off)$/i };
-
 function converted({ key, value, origin }: Property, like: Scalar | undefined): Reading<Scalar> {
-  const text = value.trim();
   const refuse = (expected: string): Reading<never> =>
     fail("EINVAL", `${origin ?? "a property"}: ${key} must be ${expected}`);
-  if (typeof like === "number")
-    return NUMBER.test(text) && Number.isFinite(Number(text))
-      ? Effect.succeed(Number(text))
+  if (typeof like === "number") {
+    const number = parseNumber(value);
+    return number !== undefined && Number.isFinite(number)
+      ? Effect.succeed(number)
       : refuse("a number, with a point before its decimals");
+  }
   if (typeof like !== "boolean") return Effect.succeed(value);
-  return BOOLEANS.true.test(text) || BOOLEANS.false.test(text)
-    ? Effect.succeed(BOOLEANS.true.test(text))
-    : refuse("true or false");
+  const truth = parseBoolean(value);
+  return truth === undefined ? refuse("true or false") : Effect.succeed(truth);
 }
 
 function get(key: string, fallback?: Scalar): Reading<Scalar | undefined> {

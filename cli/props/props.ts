@@ -1,7 +1,7 @@
-import { text as readAll } from "node:stream/consumers";
 import { openAppProperties } from "../../api/app-properties.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { nearest } from "../../services/files/nearest.ts";
+import { checkSize, decodePropertyText } from "../../services/properties/decode.ts";
 import { setInFile } from "../../services/properties/edit.ts";
 import { dialectOf } from "../../services/properties/readers.ts";
 import { print, warn } from "../print.ts";
@@ -74,6 +74,19 @@ async function store(
   if (!known.includes(key)) warn(`no file of the app names "${key}"; ${hintFor(key, known)}`);
 }
 
+/** Without its last line end. */
+async function standardInput(): Promise<string> {
+  const where = "the standard input";
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of process.stdin) {
+    size += chunk.length;
+    checkSize(size, where);
+    chunks.push(chunk);
+  }
+  return decodePropertyText(Buffer.concat(chunks), where).replace(/\n$/, "");
+}
+
 /** Without a value, it removes the stored one. */
 export async function set(
   path: string,
@@ -81,7 +94,7 @@ export async function set(
   given: string | undefined,
   settings: PropsSettings,
 ): Promise<void> {
-  const value = given === "-" ? (await readAll(process.stdin)).replace(/\r?\n$/, "") : given;
+  const value = given === "-" ? await standardInput() : given;
   await (isApp(path) ? store : change)(path, key, value, settings);
   print(settings, { key }, "");
 }

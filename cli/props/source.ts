@@ -1,6 +1,6 @@
 /** What `brezza props` reads: a file in one of the dialects, or an app's view. */
 
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { openAppProperties } from "../../api/app-properties.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { MASK, masking } from "../../services/logs/secrets.ts";
@@ -24,7 +24,7 @@ export interface Source {
 }
 
 export function isApp(path: string): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+  return existsSync(path) && statSync(path).isDirectory();
 }
 
 async function appSource(folder: string, settings: PropsSettings): Promise<Source> {

@@ -267,13 +267,23 @@ t.test("props reads and changes files", async (t) => {
     ),
     props(cwd, "get", "a.yaml", "url", "--expand", "--env", "lab"),
     props(cwd, "get", "boards.txt", "mini.biuld.mcu"),
+    props(cwd, "dump", "boards.txt/a.txt"),
   ]);
   t.match(results, [
     { stdout: "gcc.exe -mmcu=m32 {source}\n" },
     { stdout: "b:80\n" },
     { status: 2, stderr: /did you mean "mini.build.mcu"/ },
+    { status: 2, stderr: /^brezza: boards.txt.a.txt: cannot be read: not a directory/ },
   ]);
-  await props(cwd, "set", "boards.txt", "mini.build.mcu", "m16");
+  spawnSync(
+    process.execPath,
+    [join(ROOT, "dist/cli.cjs"), "props", "set", "boards.txt", "mini.build.mcu", "-"],
+    {
+      cwd,
+      env: {},
+      input: Buffer.from("\uFEFFm16\r\n", "utf16le"),
+    },
+  );
   t.equal(
     readFileSync(join(cwd, "boards.txt"), "utf8"),
     "mini.build.mcu=m16\nmaxi.build.mcu=m32\n",

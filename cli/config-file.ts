@@ -1,5 +1,5 @@
 import { suggest } from "../services/files/nearest.ts";
-import { ofEnvironment, plainOf } from "../services/properties/environments.ts";
+import { environmentLayers } from "../services/properties/environments.ts";
 import type { Layer } from "../services/properties/layers.ts";
 import { PropertyError } from "../services/properties/property-error.ts";
 import { readProperties } from "../services/properties/readers.ts";
@@ -18,10 +18,6 @@ export function configLayers(
     if (!keys.includes(name))
       throw new PropertyError({ key, origin, message: `is no setting; ${suggest(name, keys)}` });
   }
-  const plain = plainOf(written);
-  const env = given ?? plain.find(({ key }) => key === "env")?.value;
-  return [
-    { name: "config file", properties: plain },
-    ...(env === undefined ? [] : [{ name: `@${env}`, properties: ofEnvironment(written, env) }]),
-  ];
+  const env = given ?? written.find(({ key }) => key === "env")?.value;
+  return environmentLayers([{ name: "config file", properties: written }], env ? [env] : []);
 }

@@ -4,7 +4,7 @@ import { existsSync, statSync } from "node:fs";
 import { openAppProperties } from "../../api/app-properties.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { MASK, masking } from "../../services/logs/secrets.ts";
-import { ofEnvironment, plainOf } from "../../services/properties/environments.ts";
+import { environmentLayers, plainOf } from "../../services/properties/environments.ts";
 import { type Candidate, type Layer, Layers } from "../../services/properties/layers.ts";
 import { loadArduino } from "../../services/properties/load.ts";
 import { PropertyMap } from "../../services/properties/property-map.ts";
@@ -62,19 +62,7 @@ function layersOf(
   });
   const files = [{ name: path, properties: [...read(path)] }, ...merged];
   const assigned = Object.entries(set).map(([key, value]) => ({ key, value, origin: "--set" }));
-  const chosen =
-    env === undefined
-      ? files
-      : [
-          ...files.map(({ name, properties }) => ({ name, properties: plainOf(properties) })),
-          {
-            name: `@${env}`,
-            properties: ofEnvironment(
-              files.flatMap(({ properties }) => properties),
-              env,
-            ),
-          },
-        ];
+  const chosen = env === undefined ? files : environmentLayers(files, [env]);
   return [...chosen, { name: "command line", properties: assigned }];
 }
 

@@ -1,4 +1,5 @@
 /** A key that ends in `@name` counts only in that environment, and there it wins over the plain key. */
+import type { Layer } from "./layers.ts";
 import type { Property } from "./property.ts";
 
 export function splitEnvironment(key: string): [plainKey: string, environment?: string] {
@@ -25,4 +26,13 @@ export function inEnvironment(properties: Iterable<Property>, name?: string): Pr
   const byKey = new Map<string, Property>();
   for (const property of [...plainOf(all), ...chosen]) byKey.set(property.key, property);
   return [...byKey.values()];
+}
+
+/** The plain keys of each file, and above them a layer `@name` for each environment. */
+export function environmentLayers(files: readonly Layer[], names: readonly string[]): Layer[] {
+  const written = files.flatMap(({ properties }) => properties);
+  return [
+    ...files.map(({ name, properties }) => ({ name, properties: plainOf(properties) })),
+    ...names.map((name) => ({ name: `@${name}`, properties: ofEnvironment(written, name) })),
+  ];
 }

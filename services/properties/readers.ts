@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import { InputError } from "../files/input-error.ts";
 import { suggest } from "../files/nearest.ts";
-import { decodeText, readStart } from "../files/text-file.ts";
+import { readStart } from "../files/text-file.ts";
 import { checkSize, decodePropertyText, MOST_PROPERTY_BYTES } from "./decode.ts";
 import { arduino } from "./dialects/arduino.ts";
 import { java } from "./dialects/java.ts";
@@ -75,20 +75,10 @@ export function dialectOf(path: string, dialect?: string): string {
 }
 
 function textOf(content: Uint8Array | string, dialect: string, where: string): string {
+  if (typeof content !== "string")
+    return decodePropertyText(content, where, LATIN_1_DIALECTS.includes(dialect));
   checkSize(content.length, where);
-  if (typeof content === "string") return content.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
-  const text = decodePropertyText(content, where);
-  const bytes = Buffer.from(content);
-  if (LATIN_1_DIALECTS.includes(dialect) || decodeText(bytes) !== undefined) return text;
-  const line =
-    bytes
-      .toString()
-      .split("\n")
-      .findIndex((each) => each.includes("\uFFFD")) + 1;
-  throw new InputError(
-    `${where}:${line}`,
-    "this line is not UTF-8 (Latin-1 or another code page?); save the file as UTF-8",
-  );
+  return content.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
 }
 
 /** `format` is a dialect or an extension. */

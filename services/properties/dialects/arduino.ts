@@ -1,5 +1,5 @@
 /** The syntax of boards.txt and platform.txt: `key=value`, trimmed, with no escapes. */
-import { type Dialect, dialectOf, type Entry, lineError, type Syntax } from "./syntax.ts";
+import { type Dialect, defineDialect, type Entry, lineError, type Syntax } from "./syntax.ts";
 
 export interface ArduinoOptions {
   /** `key.<osSuffix>` is read as `key`. This system's by default; with `false`, keys stay whole. */
@@ -40,4 +40,4 @@ export function arduinoSyntax({ osSuffix = hostOsSuffix }: ArduinoOptions = {}):
   };
 }
 
-export const arduino: Dialect<ArduinoOptions> = dialectOf(arduinoSyntax);
+export const arduino: Dialect<ArduinoOptions> = defineDialect(arduinoSyntax);

@@ -1,5 +1,5 @@
 /** Java's .properties syntax, which can hold any key and any value. */
-import { type Dialect, dialectOf, type Entry, lineError, type Syntax } from "./syntax.ts";
+import { type Dialect, defineDialect, type Entry, lineError, type Syntax } from "./syntax.ts";
 
 const CONTROLS: Readonly<Record<string, string>> = { t: "\t", n: "\n", f: "\f", r: "\r" };
 const LETTERS = new Map(Object.entries(CONTROLS).map(([letter, control]) => [control, letter]));
@@ -81,4 +81,4 @@ export const javaSyntax: Syntax = {
   },
 };
 
-export const java: Dialect = dialectOf(() => javaSyntax);
+export const java: Dialect = defineDialect(() => javaSyntax);

@@ -1,5 +1,5 @@
 /** pongo's syntax: no escapes, and two ways to continue a value. `key@env` is one key here. */
-import { type Dialect, dialectOf, type Entry, lineError, type Syntax } from "./syntax.ts";
+import { type Dialect, defineDialect, type Entry, lineError, type Syntax } from "./syntax.ts";
 
 function trimSpaces(text: string): string {
   const start = text.search(/[^ ]|$/);
@@ -54,4 +54,4 @@ export const pongoSyntax: Syntax = {
   },
 };
 
-export const pongo: Dialect = dialectOf(() => pongoSyntax);
+export const pongo: Dialect = defineDialect(() => pongoSyntax);

@@ -63,7 +63,7 @@ export function spell(syntax: Syntax, properties: Iterable<Property>): string[] 
   return texts;
 }
 
-export function dialectOf<Options = never>(
+export function defineDialect<Options = never>(
   syntaxFor: (options?: Options) => Syntax,
 ): Dialect<Options> {
   return {

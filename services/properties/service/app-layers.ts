@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { InputError } from "../../files/input-error.ts";
 import type { App } from "../../manifest/app-folder.ts";
-import { ofEnvironment, plainOf } from "../environments.ts";
+import { environmentLayers } from "../environments.ts";
 import { flatten } from "../flatten.ts";
 import { type Layer, Layers } from "../layers.ts";
 import type { Property } from "../property.ts";
@@ -77,12 +77,7 @@ export async function appLayers(
       properties: flatten(properties, (path) => app.locate(["brezza", "properties", ...path])),
     },
   ];
-  const written = files.flatMap((file) => file.properties);
-  const environments = [...new Set([board.name, env ?? board.name])];
-  const lower = [
-    ...files.map(({ name, properties }) => ({ name, properties: plainOf(properties) })),
-    ...environments.map((name) => ({ name: `@${name}`, properties: ofEnvironment(written, name) })),
-  ];
+  const lower = environmentLayers(files, [...new Set([board.name, env ?? board.name])]);
   const known = [...secrets, ...lower.flatMap((layer) => layer.properties.map(({ key }) => key))];
   const layers = [
     ...lower,

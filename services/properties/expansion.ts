@@ -49,7 +49,8 @@ export function expand(text: string, properties: ReadonlyMap<string, Property>):
     if (chain.length === MOST_EXPANSION_DEPTH)
       refuse(`references go more than ${MOST_EXPANSION_DEPTH} keys deep; shorten the chain`);
     chain.push(property);
-    const expanded = property.isLiteral ? property.value : scan(property.value);
+    const { value, isLiteral } = property;
+    const expanded = isLiteral || !value.includes("{") ? value : scan(value);
     chain.pop();
     substitutions.set(property.key, { property, expanded, depth: chain.length });
     return expanded;
@@ -57,8 +58,10 @@ export function expand(text: string, properties: ReadonlyMap<string, Property>):
 
   function replacementOf(name: string): string {
     if (name.length > MOST_MARKER_LENGTH) return `{${name}}`;
+    const known = substitutions.get(name);
+    if (known !== undefined) return known.expanded;
     const property = properties.get(name);
-    if (property !== undefined) return substitutions.get(name)?.expanded ?? substitute(property);
+    if (property !== undefined) return substitute(property);
     if (name !== "" && !name.includes("{")) missing.add(name);
     return `{${name}}`;
   }
@@ -75,10 +78,9 @@ export function expand(text: string, properties: ReadonlyMap<string, Property>):
       if (isOpening) beforeOpenBraces.push(result);
       result = isOpening ? "" : join(beforeOpenBraces.pop() ?? "", replacementOf(result));
     }
-    return beforeOpenBraces.reduceRight(
-      (after, before) => join(`${before}{`, after),
-      join(result, source.slice(copied)),
-    );
+    result = join(result, source.slice(copied));
+    while (beforeOpenBraces.length > 0) result = join(`${beforeOpenBraces.pop()}{`, result);
+    return result;
   }
 
   return { text: scan(text), substitutions, missing };

@@ -70,8 +70,9 @@ export function defineDialect<Options = never>(
     read(text, where, options): PropertyMap {
       checkSize(text.length, where);
       const map = new PropertyMap();
+      const file = `${where}:`;
       for (const { key, value, line } of syntaxFor(options).entries(linesOf(text), where))
-        map.set(key, value, `${where}:${line + 1}`);
+        map.set(key, value, file + (line + 1));
       return map;
     },
     write: (properties, options) => [...spell(syntaxFor(options), properties), ""].join("\n"),

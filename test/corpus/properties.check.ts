@@ -1,9 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { arduino, loadArduino, splitQuoted } from "brezza/properties";
 import t from "tap";
-import { arduino } from "../../services/properties/dialects/arduino.ts";
-import { loadArduino } from "../../services/properties/load.ts";
-import { splitQuoted } from "../../services/properties/split-quoted.ts";
 
 const corpus = join(process.env.BREZZA_CORPUS, "properties");
 const load = (name, osSuffix = "linux") => loadArduino(join(corpus, name), { osSuffix });

@@ -1,20 +1,21 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: tags look like placeholders
 import { createRequire } from "node:module";
+import {
+  bind,
+  field,
+  formatTag,
+  Properties,
+  parseProperties,
+  parseTag,
+  registerConverter,
+  registerSplitter,
+  registerValidator,
+} from "brezza/properties";
 import * as Duration from "effect/Duration";
 import * as Effect from "effect/Effect";
 import * as Redacted from "effect/Redacted";
 import * as Schema from "effect/Schema";
 import t from "tap";
-import { bind } from "../../services/properties/bind.ts";
-import { field } from "../../services/properties/binding/field.ts";
-import {
-  registerConverter,
-  registerSplitter,
-  registerValidator,
-} from "../../services/properties/binding/registry.ts";
-import { formatTag, parseTag } from "../../services/properties/binding/tag.ts";
-import { Properties } from "../../services/properties/properties.ts";
-import { parseProperties } from "../../services/properties/readers.ts";
 
 const { Struct, Int, String: Text, Array: List, Record: Dictionary } = Schema;
 const file = (...lines) => parseProperties(lines.join("\n"), "java", "f");

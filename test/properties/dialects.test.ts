@@ -1,14 +1,17 @@
 import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import {
+  arduino,
+  hostOsSuffix,
+  java,
+  loadArduino,
+  PropertyMap,
+  pongo,
+  setInFile,
+} from "brezza/properties";
 import fc from "fast-check";
 import t from "tap";
 import { decodePropertyText, MOST_PROPERTY_BYTES } from "../../services/properties/decode.ts";
-import { arduino, hostOsSuffix } from "../../services/properties/dialects/arduino.ts";
-import { java } from "../../services/properties/dialects/java.ts";
-import { pongo } from "../../services/properties/dialects/pongo.ts";
-import { setInFile } from "../../services/properties/edit.ts";
-import { loadArduino } from "../../services/properties/load.ts";
-import { PropertyMap } from "../../services/properties/property-map.ts";
 import { folderWith } from "../support/files.ts";
 import { holds } from "../support/property.ts";
 

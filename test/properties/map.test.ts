@@ -1,10 +1,13 @@
 import { resolve } from "node:path";
+import {
+  deleteUnexpanded,
+  loadArduino,
+  mergeFirstLevels,
+  PropertyMap,
+  splitQuoted,
+} from "brezza/properties";
 import fc from "fast-check";
 import t from "tap";
-import { deleteUnexpanded } from "../../services/properties/expansion.ts";
-import { loadArduino } from "../../services/properties/load.ts";
-import { mergeFirstLevels, PropertyMap } from "../../services/properties/property-map.ts";
-import { splitQuoted } from "../../services/properties/split-quoted.ts";
 import { holds } from "../support/property.ts";
 
 const mapOf = (...lines) => loadArduino(lines, { where: "f" });

@@ -1,12 +1,7 @@
 import { join } from "node:path";
+import { flatten, parseProperties, readProperties, registerReader } from "brezza/properties";
 import t from "tap";
-import { flatten } from "../../services/properties/flatten.ts";
-import {
-  dialectOf,
-  parseProperties,
-  readProperties,
-  registerReader,
-} from "../../services/properties/readers.ts";
+import { dialectOf } from "../../services/properties/readers.ts";
 import { folderWith } from "../support/files.ts";
 
 const lines = (properties) =>

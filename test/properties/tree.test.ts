@@ -1,10 +1,9 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: references look like placeholders
+
+import { flatten, inEnvironment, joinPath, Properties, splitPath } from "brezza/properties";
 import fc from "fast-check";
 import t from "tap";
-import { inEnvironment, ofEnvironment, plainOf } from "../../services/properties/environments.ts";
-import { flatten } from "../../services/properties/flatten.ts";
-import { joinPath, splitPath } from "../../services/properties/path.ts";
-import { Properties } from "../../services/properties/properties.ts";
+import { ofEnvironment, plainOf } from "../../services/properties/environments.ts";
 import { holds } from "../support/property.ts";
 
 const of = (values) => new Properties().merge(values);

@@ -5,9 +5,9 @@ import { decodeText, readStart } from "../files/text-file.ts";
 
 export const MOST_PROPERTY_BYTES = 4 * 1024 * 1024;
 
-export function checkSize(size: number, where: string): void {
-  if (size <= MOST_PROPERTY_BYTES) return;
-  const limit = formatSize(MOST_PROPERTY_BYTES);
+export function checkSize(size: number, where: string, most: number = MOST_PROPERTY_BYTES): void {
+  if (size <= most) return;
+  const limit = formatSize(most);
   throw new InputError(
     where,
     `is larger than the limit of ${limit}; keep data in files of its own`,

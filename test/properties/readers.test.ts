@@ -89,3 +89,7 @@ t.test("a registered reader", async (t) => {
   const path = join(folderWith({ "a.words": "x y" }), "a.words");
   t.same(lines(readProperties(path)), [`${path} words[0]=x`, `${path} words[1]=y`]);
 });
+
+t.test("TOML has a lower limit of size", async (t) => {
+  t.throws(() => parseProperties("#".repeat(512 * 1024 + 1), "toml"), /limit of 512 KB/i);
+});

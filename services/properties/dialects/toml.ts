@@ -1,8 +1,12 @@
 import { type AST, ParseError, parseTOML } from "toml-eslint-parser";
 import { InputError } from "../../files/input-error.ts";
+import { checkSize } from "../decode.ts";
 import { MOST_PATH_SEGMENTS, type PathSegment } from "../path.ts";
 import type { Property } from "../property.ts";
 import { Outline } from "./outline.ts";
+
+/** The parser's tree takes hundreds of times the memory of its text. */
+const MOST_TOML_LENGTH = 512 * 1024;
 
 const TOO_DEEP = `is nested more than ${MOST_PATH_SEGMENTS} levels deep`;
 
@@ -23,6 +27,7 @@ function parse(text: string, where: string): AST.TOMLTopLevelTable {
 }
 
 export function readToml(text: string, where: string): Property[] {
+  checkSize(text.length, where, MOST_TOML_LENGTH);
   const outline = new Outline(where);
 
   function put(path: PathSegment[], node: AST.TOMLContentNode | AST.TOMLTable): void {

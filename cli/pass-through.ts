@@ -9,15 +9,14 @@ import { stateFolder } from "../services/files/state-folder.ts";
 import { ARDUINO_CLI, mayChangeMcu, NOT_INSTALLED } from "../services/sketch/arduino-cli.ts";
 import { McuRecord } from "../services/sketch/records.ts";
 import { knownSettings } from "./commands.ts";
-import { setting } from "./setting.ts";
+import { STATE } from "./run-settings.ts";
 import { SettingLayers } from "./settings.ts";
 
-const STATE = setting.path("--state <folder>", "where brezza keeps its state");
 const SIGNALS = ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP"] as const;
 
 async function forgetSketch(command: Command): Promise<void> {
-  const layers = await SettingLayers.read(command, [...knownSettings, STATE], [STATE]);
-  const folder = stateFolder(layers.parse(STATE));
+  const layers = await SettingLayers.read(command, knownSettings, [STATE.state]);
+  const folder = stateFolder(layers.parse(STATE.state));
   await new McuRecord(folder).forget().catch((error) => {
     throw new InputError(folder, `cannot be written: ${systemCause(error)}`);
   });

@@ -1,12 +1,12 @@
 /** The commands, their arguments and their settings. */
 
-import { addArduino } from "./arduino.ts";
-import { addCompletion } from "./completion/commands.ts";
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addApp } from "./app/commands.ts";
+import { addArduino } from "./arduino.ts";
 import { addBoard } from "./board-commands.ts";
 import { type WithCommon, withExamples, withSettings } from "./commands.ts";
+import { addCompletion } from "./completion/commands.ts";
 import { addDaemon } from "./daemon/commands.ts";
 import { addEi } from "./ei/commands.ts";
 import { addConfig, addProps, SET_PROPERTY } from "./props/commands.ts";

@@ -40,14 +40,20 @@ export class Inlet {
     return true;
   }
 
-  put(caller: Caller, item: unknown): Effect.Effect<void> {
+  /** Blocks until there is room, or the time to spill has come. After a failure, `force` is due. */
+  put(caller: Caller, item: unknown): Effect.Effect<void, unknown> {
     if (this.offer(caller, item)) return Exit.void;
-    const overdue = Effect.sync(() => void (this.offer(caller, item) || this.#spill(item)));
-    if (this.#spillAfter === NO_WAIT) {
-      // A stage that is only waiting for its turn gets that first, or a busy source would starve it.
-      return caller instanceof Thread ? Effect.andThen(Effect.yieldNow, overdue) : overdue;
-    }
-    return Effect.catch(this.queue.put(caller, item, this.#spillAfter), () => overdue);
+    if (this.#spillAfter !== NO_WAIT) return this.queue.put(caller, item, this.#spillAfter);
+    // A stage that is only waiting for its turn gets that first, or a busy source would starve it.
+    return Effect.map(caller instanceof Thread ? Effect.yieldNow : Exit.void, () =>
+      this.force(caller, item),
+    );
+  }
+
+  force(caller: Caller, item: unknown): void {
+    if (this.offer(caller, item)) return;
+    this.queue.displace(item);
+    this.dropped++;
   }
 
   /** Blocks until there is an item, or gives nothing at the end. */
@@ -57,7 +63,7 @@ export class Inlet {
 
   feederEnded(caller: Caller): void {
     // A reader that waits is handed the end directly. Any other finds it when the queue is empty.
-    if (--this.#feeders === 0 && this.queue.numUsed === 0)
+    if (--this.#feeders === 0 && this.queue.numUsed === 0 && this.queue.hasWaiters)
       this.queue.put(caller, undefined, NO_WAIT);
   }
 
@@ -65,10 +71,5 @@ export class Inlet {
   abandon(): void {
     this.#isAbandoned = true;
     this.queue.purge();
-  }
-
-  #spill(item: unknown): void {
-    this.queue.displace(item);
-    this.dropped++;
   }
 }

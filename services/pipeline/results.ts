@@ -8,6 +8,7 @@ export type Emit = (output: unknown) => Routine<boolean>;
 /** Whether this is the output itself, and not a way to get it. */
 export function isPlain(result: unknown): boolean {
   if (typeof result !== "object" || result === null) return true;
+  if (Object.getPrototypeOf(result) === Object.prototype) return true;
   const isGenerator = "next" in result && isRoutine(result);
   return !(
     isGenerator ||

@@ -40,7 +40,11 @@ function workOf({ role, body }: StagePlan): StageSettings["work"] {
   const method = (body as Record<string, unknown> | null | undefined)?.[METHODS[role]];
   if (typeof method === "function") return method.bind(body);
   const items = Object(body) as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
-  if (role === "source" && items[Symbol.asyncIterator]) return () => items;
+  if (role === "source" && items[Symbol.asyncIterator]) {
+    return async function* () {
+      yield* items as AsyncIterable<unknown>;
+    };
+  }
   if (role === "source" && items[Symbol.iterator] && !Effect.isEffect(body)) {
     return function* () {
       yield* items as Iterable<unknown>;

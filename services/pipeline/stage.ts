@@ -42,7 +42,20 @@ const take = syscall("pipeline.take", (caller: Caller, inlet: Inlet) => inlet.ta
 const put = syscall("pipeline.put", (caller: Caller, inlet: Inlet, item: unknown) =>
   inlet.put(caller, item),
 );
+const force = syscall("pipeline.force", (caller: Caller, inlet: Inlet, item: unknown) =>
+  Exit.succeed(inlet.force(caller, item)),
+);
 const giveWay = syscall("pipeline.giveWay", () => Exit.void);
+
+function* deliver(outlets: readonly Inlet[], item: unknown): Routine {
+  for (const outlet of outlets) {
+    try {
+      yield* put(outlet, item);
+    } catch {
+      yield* force(outlet, item);
+    }
+  }
+}
 
 export class Stage {
   readonly role: Role;
@@ -107,7 +120,7 @@ export class Stage {
   /** As if the stage had given it. */
   *inject(item: unknown): Routine {
     this.#outputs++;
-    for (const outlet of this.outlets) yield* put(outlet, item);
+    yield* deliver(this.outlets, item);
   }
 
   *#live(go: Completion): Routine {
@@ -209,7 +222,7 @@ export class Stage {
     const { clock } = this.thread.kernel;
     const start = clock.now();
     this.state = "blocked";
-    for (const outlet of outlets) yield* put(outlet, item);
+    yield* deliver(outlets, item);
     this.#blockedMicros += clock.now() - start;
   }
 

@@ -5,6 +5,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { writeFileAtomically } from "../files/atomic-write.ts";
 import { packageRoot } from "../files/package-root.ts";
 import { type Bundle, compile, type Source } from "./compile.ts";
+import { readPrecompiled } from "./precompiled.ts";
 
 /** A file of another version is not migrated but built again. */
 const FORMAT_VERSION = 1;
@@ -42,7 +43,7 @@ function readCached(path: string, source: Source): Bundle | undefined {
 
 export async function bundleCached(source: Source): Promise<Bundle> {
   const path = join(source.root, ".cache", "brezza", `${source.entry.replaceAll("/", "-")}.json`);
-  const cached = readCached(path, source);
+  const cached = readPrecompiled(source) ?? readCached(path, source);
   if (cached !== undefined) return cached;
 
   const startedAt = Date.now();

@@ -1,10 +1,9 @@
 /** Turns an app's entry file, and all that it imports, into one script. */
-import { dirname, join, relative, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
+import { relative, resolve } from "node:path";
 import type { BuildFailure, Message } from "esbuild";
 import { InputError } from "../files/input-error.ts";
 import { loadEsbuild } from "./esbuild.ts";
-import { HOST, resolution } from "./resolution.ts";
+import { HOST, type NameForNode, resolution } from "./resolution.ts";
 
 export interface Source {
   /** The app's folder. */
@@ -44,10 +43,15 @@ function toInputError(
   return new InputError(where, [text.replace('"api:brezza"', '"brezza"'), ...hints].join(". "));
 }
 
-/** Throws an `InputError` that points at the app's own line. */
-export async function compile(source: Source): Promise<Bundle> {
+/**
+ * `nameForNode` gives what to `require` for a file that is left to Node. Throws an `InputError`
+ * that points at the app's own line.
+ */
+export async function compile(
+  source: Source,
+  nameForNode: NameForNode = (file) => file,
+): Promise<Bundle> {
   const { root, entry } = source;
-  const entryPath = join(root, entry);
   const { build } = await loadEsbuild();
   try {
     const { outputFiles, metafile } = await build({
@@ -69,14 +73,8 @@ export async function compile(source: Source): Promise<Bundle> {
       sourcesContent: false,
       legalComments: "none",
       logLevel: "silent",
-      define: {
-        "import.meta": JSON.stringify({
-          url: pathToFileURL(entryPath).href,
-          filename: entryPath,
-          dirname: dirname(entryPath),
-        }),
-      },
-      plugins: [resolution(source.apiNames)],
+      define: { "import.meta": `${HOST}.meta` },
+      plugins: [resolution(source.apiNames, nameForNode)],
     });
     const output = (suffix: string): string =>
       outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? "";

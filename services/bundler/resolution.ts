@@ -13,6 +13,8 @@ const MOST_SOURCE_BYTES = 16 * 1024 * 1024;
 /** Marks a request that this plugin made itself. */
 const NESTED = "brezza";
 
+export type NameForNode = (file: string) => string;
+
 interface PackageJson {
   readonly name?: string;
   readonly type?: string;
@@ -52,6 +54,7 @@ function isLeftToNode(file: string): boolean {
 async function resolvePackage(
   build: PluginBuild,
   request: OnResolveArgs,
+  nameForNode: NameForNode,
 ): Promise<OnResolveResult | undefined> {
   const { path, kind, importer, resolveDir, pluginData } = request;
   if (pluginData === NESTED) return undefined;
@@ -65,16 +68,18 @@ async function resolvePackage(
   }
   const found = await build.resolve(path, { kind, importer, resolveDir, pluginData: NESTED });
   return found.path !== "" && isLeftToNode(found.path)
-    ? { path: found.path, namespace: "node" }
+    ? { path: nameForNode(found.path), namespace: "node" }
     : undefined;
 }
 
 /** `apiNames` are the exports of "brezza", so that a misspelt import is an error at its line. */
-export function resolution(apiNames: readonly string[]): Plugin {
+export function resolution(apiNames: readonly string[], nameForNode: NameForNode): Plugin {
   return {
     name: "brezza",
     setup(build: PluginBuild): void {
-      build.onResolve({ filter: /^[^./]/ }, (request) => resolvePackage(build, request));
+      build.onResolve({ filter: /^[^./]/ }, (request) =>
+        resolvePackage(build, request, nameForNode),
+      );
       build.onLoad({ filter: /^/, namespace: "api" }, () => ({
         contents: `export const { ${apiNames.join(", ")} } = ${HOST}.api;`,
       }));

@@ -1,7 +1,8 @@
 /** One run of a bundle, with fresh module state, and a name by which its frames are known in a stack. */
 
 import { createRequire, SourceMap, type SourceMapping } from "node:module";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { compileFunction } from "node:vm";
 import { stackOf } from "../../kernel/yield-site.ts";
 import { messageOf } from "../files/input-error.ts";
@@ -42,7 +43,9 @@ export class AppScript {
       { filename: this.#filename, lineOffset: -1 },
     ) as Factory;
 
-    const nodeRequire = createRequire(join(root, entry));
+    const filename = join(root, entry);
+    const meta = { url: pathToFileURL(filename).href, filename, dirname: dirname(filename) };
+    const nodeRequire = createRequire(filename);
     const require = (name: string): unknown => {
       const builtin = name.replace(/^node:/, "");
       return (
@@ -54,7 +57,7 @@ export class AppScript {
     const run = (main: unknown): void => {
       exported = { main };
     };
-    const evaluated = factory({ api, require, run }, require, ...Object.values(globals))();
+    const evaluated = factory({ api, require, run, meta }, require, ...Object.values(globals))();
     return exported ?? evaluated.then(() => exported as { main: unknown });
   }
 

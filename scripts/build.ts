@@ -134,6 +134,15 @@ const [, ...bundles] = await Promise.all([
   buildExecutable("model-host", "api/model-host.ts"),
   buildExecutable("picture-worker", "api/picture-worker.ts"),
   buildLibraries(),
+  // It is sent to a board as text, so it has no launcher.
+  build({
+    ...SMALL,
+    entryPoints: ["services/deploy/agent/main.ts"],
+    outfile: "dist/deploy-agent.cjs",
+    format: "cjs",
+    banner: {},
+    metafile: true,
+  }).then(({ metafile }) => metafile),
 ]);
 writeNotices(bundles);
 writeBoards();

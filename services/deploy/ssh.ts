@@ -1,0 +1,57 @@
+/** The system's ssh, running the agent on a board. */
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { createInterface } from "node:readline";
+import { systemCause } from "../files/input-error.ts";
+import { MARK } from "./protocol.ts";
+
+const MOST_ERROR_LENGTH = 2000;
+/** ssh takes the first value that it is given, so the user's own go before these. */
+const DEFAULTS = ["ConnectTimeout=15", "ServerAliveInterval=10", "Compression=yes"];
+
+/** It holds no single quote, backslash or line break, so any login shell hands it to sh as it is. */
+function remoteCommand(agentBytes: number): string {
+  const load = `const b=Buffer.alloc(${agentBytes});for(let n=0;n<b.length;)n+=fs.readSync(0,b,n,b.length-n)||process.exit(1);new Function(process.argv[1],String(b))(require)`;
+  const probe = `echo; echo ${MARK}$(uname -s) $(uname -m) $(node --version 2>/dev/null)`;
+  return `sh -c '${probe}; exec node -e "${load}" require'`;
+}
+
+export class Connection {
+  readonly #child: ChildProcessWithoutNullStreams;
+  readonly #lines: AsyncIterator<string>;
+  readonly #closed: Promise<unknown>;
+  #errors = "";
+
+  constructor(host: string, sshArguments: readonly string[], agentBytes: number) {
+    const defaults = DEFAULTS.flatMap((option) => ["-o", option]);
+    const command = remoteCommand(agentBytes);
+    this.#child = spawn("ssh", [...sshArguments, ...defaults, "-T", "--", host, command]);
+    this.#closed = new Promise((resolve) => this.#child.on("close", resolve));
+    this.#child.on("error", (error) => {
+      this.#errors = `ssh cannot be run: ${systemCause(error)}; install OpenSSH's client`;
+    });
+    // `receive` reports a connection that has ended.
+    this.#child.stdin.on("error", () => {});
+    this.#child.stderr.setEncoding("utf8").on("data", (text: string) => {
+      this.#errors = (this.#errors + text).slice(-MOST_ERROR_LENGTH);
+    });
+    this.#lines = createInterface({ input: this.#child.stdout })[Symbol.asyncIterator]();
+  }
+
+  /** Resolves to false if the connection has ended. */
+  send(bytes: string | Uint8Array): Promise<boolean> {
+    return new Promise((resolve) => this.#child.stdin.write(bytes, (error) => resolve(!error)));
+  }
+
+  /** The board's next line. Throws what ssh said if there is none. */
+  async receive(): Promise<string> {
+    for (let line = await this.#lines.next(); !line.done; line = await this.#lines.next())
+      if (line.value.startsWith(MARK)) return line.value.slice(MARK.length);
+    await this.#closed;
+    throw new Error(this.#errors.trim() || "the connection was cut");
+  }
+
+  async close(): Promise<void> {
+    this.#child.stdin.end();
+    await this.#closed;
+  }
+}

@@ -10,6 +10,7 @@ import { addCompletion } from "./completion/commands.ts";
 import { addDaemon } from "./daemon/commands.ts";
 import { addEi } from "./ei/commands.ts";
 import { addConfig, addProps, SET_PROPERTY } from "./props/commands.ts";
+import { addBuild, addDeploy } from "./release/commands.ts";
 import { addMonitor, addRouter, addRpc } from "./router-commands.ts";
 import { RUNTIME } from "./run-settings.ts";
 import { type Settings, setting } from "./setting.ts";
@@ -57,6 +58,8 @@ export function createProgram(): Command {
   addRun(program);
   addApp(program);
   addDaemon(program);
+  addBuild(program);
+  addDeploy(program);
   addBoard(program);
   addEi(program);
   addProps(program);

@@ -9,6 +9,7 @@ import {
   findPackage,
   type Package,
   type PackageOptions,
+  PROVIDED,
   readPackage,
   requirePackage,
 } from "./packages.ts";
@@ -17,8 +18,6 @@ import { type Unit, unitOfFiles } from "./unit.ts";
 const SKIPPED = new RegExp(
   `^(data|\\${PRECOMPILED_FOLDER})$|(^|/)(\\.cache|\\.git|\\.venv|__pycache__|node_modules)$`,
 );
-/** An app always gets the runtime's. */
-const PROVIDED = ["brezza", "effect"];
 
 /** As `UnitRecord` has them. */
 export interface Imports {

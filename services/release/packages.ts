@@ -10,6 +10,9 @@ import { type Content, copiedTree } from "./content.ts";
 import type { Target } from "./manifest.ts";
 import { fetchPrebuilt } from "./prebuilt.ts";
 
+/** An app and its packages always get the runtime's. */
+export const PROVIDED: readonly string[] = ["brezza", "effect"];
+
 const MOST_PACKAGES = 2000;
 const MOST_PACKAGE_JSON_BYTES = 1024 * 1024;
 const SKIPPED = /^node_modules$|(^|\/)\.git$|\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$/;
@@ -82,6 +85,7 @@ async function dependenciesOf(
   const found: Package[] = [];
   const all = { ...peerDependencies, ...dependencies, ...optionalDependencies };
   for (const [name, version] of Object.entries(all)) {
+    if (PROVIDED.includes(name)) continue;
     const isOptional = Object.hasOwn(optionalDependencies, name);
     const isBinary = isOptional && FOR_ONE_SYSTEM.test(name);
     if (isBinary && (!name.includes(target) || name.includes("musl"))) continue;

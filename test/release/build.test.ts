@@ -107,7 +107,7 @@ t.test("a bundle runs elsewhere, without its sources or a compiler", async (t) =
 t.test("packages keep their versions apart, and take the target's binaries", async (t) => {
   const optionalDependencies = { "a-linux-x64": "1.0.0", "a-linux-arm64": "1.0.0" };
   const folder = folderWith({
-    ...packageOf("node_modules/a", { dependencies: { b: "2" }, optionalDependencies }),
+    ...packageOf("node_modules/a", { dependencies: { b: "2", effect: "4" }, optionalDependencies }),
     ...packageOf("node_modules/a/node_modules/b", { version: "2", dependencies: { a: "1" } }),
     ...packageOf("node_modules/a-linux-x64", {}),
     ...packageOf("node_modules/b", { version: "1" }),

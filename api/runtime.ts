@@ -15,6 +15,8 @@ export type {
   StateEvent,
 } from "../services/supervisor/events.ts";
 export { boot, startDaemon } from "./boot.ts";
+export { type BuildOptions, type BuildResult, buildBundle } from "./build.ts";
 export type { Daemon, DaemonOptions } from "./daemon/daemon-api.ts";
+export { type DeployOptions, deploy, type HostResult } from "./deploy.ts";
 export { type AppListing, type ListedApp, listApps } from "./list-apps.ts";
 export type { BootOptions, CpuLoad, Inspection, Runtime } from "./runtime-api.ts";

@@ -32,6 +32,11 @@ export class Inlet {
     return this.#feeders === 0 && this.queue.numUsed === 0;
   }
 
+  /** How many items can be put straight into its queue. */
+  get room(): number {
+    return this.#isAbandoned ? 0 : this.queue.numFree;
+  }
+
   /** False if the item has to wait for room, which `put` does. */
   offer(caller: Caller, item: unknown): boolean {
     if (this.#isAbandoned) this.dropped++;

@@ -13,33 +13,24 @@ const MOST_MICROS = 2 ** 31 - 1;
 
 /** Reading the clock takes longer than a light call, so calls that have been quicker than this are timed in batches. */
 const QUICK_MICROS = 2;
-const BATCH_CALLS = 32;
+const BATCH_CALLS = 64;
 
 /** Times calls into a histogram of fixed size. One call of a batch is charged with all of its time. */
 export class Latencies {
   readonly #counts = new Float64Array(32 << PRECISION_BITS);
   #total = 0;
   #max = 0;
-  #batch = 1;
-  #untimed = 0;
+  /** How many calls may be timed together now. */
+  batch = 1;
 
-  /** Counts a call. True if it is time to `record`. */
-  count(): boolean {
-    return ++this.#untimed >= this.#batch;
-  }
-
-  /** Takes the time of the calls that have been counted since the last one. */
-  record(micros: number): void {
-    const calls = this.#untimed;
-    if (calls === 0) return;
+  record(micros: number, calls: number): void {
     const value = Math.min(micros, MOST_MICROS);
     const shift = Math.max(0, 31 - Math.clz32(value) - PRECISION_BITS);
     (this.#counts[(shift << PRECISION_BITS) + (value >> shift)] as number)++;
     (this.#counts[0] as number) += calls - 1;
     this.#total += calls;
     this.#max = Math.max(this.#max, micros);
-    this.#untimed = 0;
-    this.#batch = micros <= QUICK_MICROS * calls ? BATCH_CALLS : 1;
+    this.batch = micros <= QUICK_MICROS * calls ? BATCH_CALLS : 1;
   }
 
   summary(): Latency {

@@ -2,6 +2,7 @@
  * One stage, as a thread. While its work is synchronous and its queues have room, it makes no system call
  * but the one that lets timers and more urgent threads in.
  */
+
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Caller } from "../../kernel/caller.ts";
@@ -10,6 +11,7 @@ import { type Body, type Routine, toEffect } from "../../kernel/routine.ts";
 import { syscall } from "../../kernel/syscall/table.ts";
 import { sleep } from "../../kernel/syscall/time.ts";
 import { Thread } from "../../kernel/thread.ts";
+import { NO_WAIT } from "../../kernel/timeout.ts";
 import type { Role, StagePlan } from "./flow.ts";
 import { Inlet } from "./inlet.ts";
 import { Latencies, type Latency } from "./latencies.ts";
@@ -157,10 +159,11 @@ export class Stage {
       if (interval > 0) due = (due > 0 && start < due + interval ? due : start) + interval;
       this.state = "processing";
       this.#blockedMicros = 0;
+      const before = this.#calls;
       let output = this.#burst(input);
       if (!isPlain(output)) output = yield* settled(output, this.#emit);
       const end = clock.now();
-      this.#latencies.record(end - start - this.#blockedMicros);
+      this.#latencies.record(end - start - this.#blockedMicros, this.#calls - before);
 
       if (inlet === undefined && (output === undefined || output === null)) return;
       const waits = this.#offer(output);
@@ -173,17 +176,23 @@ export class Stage {
   /** Makes calls for as long as nothing has to wait or be timed. The last one's result is the caller's to pass on. */
   #burst(first: unknown): unknown {
     const { thread, inlet, outlets } = this;
-    const { work, interval } = this.#settings;
-    for (let input = first; ; ) {
-      this.#calls++;
+    const { work, interval, map } = this.#settings;
+    const source = inlet?.queue;
+    const targets = outlets.map(({ queue }) => queue);
+    let most = interval > 0 ? 0 : Math.min(this.#latencies.batch - 1, source?.numUsed ?? Infinity);
+    for (const outlet of outlets) most = Math.min(most, outlet.room);
+
+    const before = this.#calls;
+    for (let input = first; ; input = source?.tryGet()) {
+      const isLast = this.#calls++ - before >= most || !thread.mayGoOn;
       const output = work(input);
-      if (this.#latencies.count() || interval > 0 || !thread.mayGoOn || !isPlain(output))
-        return output;
-      if (inlet === undefined ? output === undefined || output === null : inlet.queue.numUsed === 0)
-        return output;
-      for (const { queue } of outlets) if (queue.numFree === 0) return output;
-      this.#offer(output);
-      input = inlet?.queue.tryGet();
+      const isNothing = output === undefined || output === null;
+      if (isLast || (isNothing ? source === undefined : !isPlain(output))) return output;
+      if (isNothing || targets.length === 0) continue;
+      const item = map === undefined ? output : map(output);
+      if (item === undefined || item === null) continue;
+      this.#outputs++;
+      for (const target of targets) target.put(thread, item, NO_WAIT);
     }
   }
 

@@ -4,7 +4,7 @@ import { isAscii } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { build, type Metafile, type Plugin } from "esbuild";
 import { readBoard, shippedBoards } from "../boards/board-file.ts";
 import { BUNDLE_OPTIONS } from "./bundle-options.ts";
@@ -82,8 +82,22 @@ async function buildLibraries(): Promise<Metafile> {
   return metafile;
 }
 
-/** One file, behind a launcher: that is what Node starts fastest. */
-async function buildExecutable(name: string, entry: string): Promise<Metafile> {
+/** The time until an app's first line counts, so `run` has a bundle without the other commands. */
+const runAlone: Plugin = {
+  name: "run-alone",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\./ }, ({ path, kind, importer }) => {
+      const isCommand = kind === "dynamic-import" && importer.startsWith(resolve("cli"));
+      return isCommand && !/\/(run|config-file)\.ts$/.test(path) ? { path, external: true } : null;
+    }),
+};
+
+interface Built {
+  readonly metafile: Metafile;
+  readonly bundle: { readonly file: string; readonly hash: string };
+}
+
+async function buildBundle(name: string, entry: string, ...plugins: Plugin[]): Promise<Built> {
   const outfile = `dist/bundles/${name}.js`;
   const { metafile } = await build({
     ...SMALL,
@@ -95,19 +109,28 @@ async function buildExecutable(name: string, entry: string): Promise<Metafile> {
     },
     footer: { js: "}" },
     define: { "import.meta.url": "moduleUrl" },
-    plugins: [lazyLibraries],
+    plugins: [lazyLibraries, ...plugins],
     supported: { "dynamic-import": false },
     metafile: true,
   });
   if (!isAscii(readFileSync(outfile))) throw new Error(`${outfile} must be ASCII for its launcher`);
   const hash = createHash("sha256").update(readFileSync(outfile)).digest("hex");
+  return { metafile, bundle: { file: `${name}.js`, hash } };
+}
+
+/** One file, behind a launcher: that is what Node starts fastest. */
+async function buildExecutable(name: string, entry: string): Promise<Metafile> {
+  const [{ metafile, bundle }, run] = await Promise.all([
+    buildBundle(name, entry),
+    name === "cli" ? buildBundle("run", entry, runAlone) : undefined,
+  ]);
   await build({
     ...SMALL,
     entryPoints: ["scripts/launcher.ts"],
     outfile: `dist/${name}.cjs`,
     format: "cjs",
     banner: { js: "#!/usr/bin/env node" },
-    define: { BUNDLE: JSON.stringify(`${name}.js`), BUNDLE_HASH: JSON.stringify(hash) },
+    define: { BUNDLE: JSON.stringify(bundle), RUN_BUNDLE: JSON.stringify(run?.bundle ?? bundle) },
   });
   chmodSync(`dist/${name}.cjs`, 0o755);
   return metafile;

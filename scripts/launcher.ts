@@ -7,37 +7,44 @@ import { dirname, join } from "node:path";
 import { Script } from "node:vm";
 import { crc32 } from "node:zlib";
 
-/** The bundle's file name, and a hash of its content. The build fills them in. */
-declare const BUNDLE: string;
-declare const BUNDLE_HASH: string;
+interface Bundle {
+  readonly file: string;
+  /** Of its content. */
+  readonly hash: string;
+}
+
+/** The build fills them in. `brezza run` has a smaller one. */
+declare const BUNDLE: Bundle;
+declare const RUN_BUNDLE: Bundle;
 
 const FORMAT_VERSION = 1;
 /** By then the functions that a start needs have been compiled. */
 const SAVE_AFTER_MILLIS = 300;
 
-const bundle = join(__dirname, "bundles", BUNDLE);
+const { file, hash } = process.argv[2] === "run" ? RUN_BUNDLE : BUNDLE;
+const bundle = join(__dirname, "bundles", file);
 
 /** V8 itself checks only that the source has the same length, and damaged code kills it. */
 function headerFor(code: Buffer): Buffer {
   return Buffer.from(
-    `${FORMAT_VERSION} ${BUNDLE_HASH} ${process.version} ${process.arch} ${crc32(code)}\n`,
+    `${FORMAT_VERSION} ${hash} ${process.version} ${process.arch} ${crc32(code)}\n`,
   );
 }
 
 function cachePath(): string | undefined {
   const { XDG_CACHE_HOME, HOME } = process.env;
   const folder = XDG_CACHE_HOME || (HOME && join(HOME, ".cache"));
-  // Compiled code holds for one set of V8 flags, and `run` needs other functions than the rest.
-  const variant = [BUNDLE, ...process.execArgv, process.argv[2] === "run" ? "run" : ""].join("");
+  // Compiled code holds for one set of V8 flags.
+  const variant = [file, ...process.execArgv].join("");
   return folder ? join(folder, "brezza", `${variant.replace(/\W+/g, "-")}.v8`) : undefined;
 }
 
 function load(path: string): Buffer | undefined {
   try {
-    const file = readFileSync(path);
-    const start = file.indexOf("\n") + 1;
-    const code = file.subarray(start);
-    return file.subarray(0, start).equals(headerFor(code)) ? code : undefined;
+    const saved = readFileSync(path);
+    const start = saved.indexOf("\n") + 1;
+    const code = saved.subarray(start);
+    return saved.subarray(0, start).equals(headerFor(code)) ? code : undefined;
   } catch {
     return undefined;
   }

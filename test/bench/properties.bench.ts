@@ -2,12 +2,10 @@ import { bind, Properties, parseProperties } from "brezza/properties";
 import * as Schema from "effect/Schema";
 import { figure, report, sideBySide } from "./report.ts";
 
-const FEW = 1000;
-const MANY = 10 * FEW;
 const ROUND_MILLIS = 100;
 
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
-const keyOf = (n) => `board${String(n).padStart(6, "0")}.flags`;
+const keyOf = (n) => `b${String(n).padStart(6, "0")}.flags`;
 
 /** One value in ten is plain, and each of the others refers to the one before it. */
 function lines(count, opening = "{") {
@@ -71,12 +69,17 @@ const timed = (run) => async () => {
   return (performance.now() - start) / runs;
 };
 
+/** These are also measured a size down and a size up. */
+const THROUGHOUT = ["lines into a plain Map", "loading Arduino's dialect", "expanding"];
+
 for (const [what, prepare] of Object.entries(WORK)) {
-  const { few, many } = await sideBySide(
-    { few: timed(prepare(FEW)), many: timed(prepare(MANY)) },
-    7,
-  );
-  const detail = `${figure(many, "ms")} against ${figure(few, "ms")}`;
-  const target = prepare === plainMap ? {} : { atMost: 12 };
-  report(`${what}, 10,000 keys against 1,000`, many / few, "x", detail, target);
+  for (const count of THROUGHOUT.includes(what) ? [100, 1000, 10_000] : [1000]) {
+    const { few, many } = await sideBySide(
+      { few: timed(prepare(count)), many: timed(prepare(10 * count)) },
+      7,
+    );
+    const detail = `${figure(many, "ms")} against ${figure(few, "ms")}`;
+    const target = prepare === plainMap ? {} : { atMost: 12 };
+    report(`${what}, ${10 * count} keys against ${count}`, many / few, "x", detail, target);
+  }
 }

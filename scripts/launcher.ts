@@ -68,8 +68,19 @@ function saveSoon(path: string, script: Script): void {
   setTimeout(save, SAVE_AFTER_MILLIS).unref();
 }
 
+/** These take milliseconds each to load, and most starts use few of them. */
+const SLOW_MODULES =
+  /^node:(child_process|crypto|dgram|net|stream|stream\/\w+|tty|worker_threads)$/;
+
+function requireAtFirstUse(name: string): unknown {
+  if (!SLOW_MODULES.test(name)) return require(name);
+  let loaded: Record<PropertyKey, unknown> | undefined;
+  const load = (): Record<PropertyKey, unknown> => (loaded ??= require(name));
+  return new Proxy({}, { get: (_, key) => load()[key] });
+}
+
 const path = cachePath();
 const cachedData = path === undefined ? undefined : load(path);
 const script = new Script(readFileSync(bundle, "latin1"), { filename: bundle, cachedData });
 if (path !== undefined && script.cachedDataRejected !== false) saveSoon(path, script);
-script.runInThisContext()(require, bundle);
+script.runInThisContext()(requireAtFirstUse, bundle);

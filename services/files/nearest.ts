@@ -2,6 +2,8 @@ import { closest, distance } from "fastest-levenshtein";
 
 /** Comparing costs the product of the lengths, and no name is this long. */
 const MOST_COMPARED = 64;
+/** A longer list would bury the one name that was meant. */
+const MOST_LISTED = 20;
 
 export function isCloseTo(word: string, name: string): boolean {
   return distance(word.slice(0, MOST_COMPARED).toLowerCase(), name) <= 2;
@@ -19,7 +21,6 @@ export function nearest(word: string, names: readonly string[]): string | undefi
 export function suggest(word: string, names: readonly string[]): string {
   if (names.length === 0) return "there is none to choose from";
   const name = nearest(word, names);
-  return name === undefined
-    ? `choose from ${names.join(", ")}`
-    : `did you mean "${name}"? (known: ${names.join(", ")})`;
+  if (name === undefined) return `choose from ${names.join(", ")}`;
+  return `did you mean "${name}"?${names.length > MOST_LISTED ? "" : ` (known: ${names.join(", ")})`}`;
 }

@@ -111,7 +111,7 @@ t.test("bad usage and bad input exit 2, with a message and no stack", async (t) 
     ["run one two", /same folder name/],
     ["run broken", /app.yaml:2: brezza.restrat is not a known key; did you mean "restart"/],
     ["run one --for 10", /--for: "10" will not do; it must be a time with its unit/],
-    ["run one --config bad.yaml", /bad.yaml:2: sede is not a known key; did you mean "seed"/],
+    ["run one --config bad.yaml", /bad.yaml:2: sede: is no setting; did you mean "seed"/],
   ] as const) {
     const { status, stdout, stderr } = await cli(args.split(" "), { cwd });
     t.same([status, stdout], [2, ""], args);

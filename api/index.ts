@@ -46,6 +46,10 @@ export { type UserWork, type UserWorkQueue, workUser } from "../kernel/syscall/w
 export { FOREVER, NO_WAIT, type Timeout } from "../kernel/timeout.ts";
 export { PollState } from "../kernel/watch.ts";
 export { WorkFlag } from "../kernel/work.ts";
+export { type Sql, type SqlValue, sql } from "../services/bricks/stores/sql.ts";
+export { type SqlDatabase, sqlStore } from "../services/bricks/stores/sql-store.ts";
+export { StoreError } from "../services/bricks/stores/store-error.ts";
+export { type Sample, type SampleQuery, tsStore } from "../services/bricks/stores/ts-store.ts";
 export { bridge } from "../services/bridge/bridge.ts";
 export { BridgeError } from "../services/bridge/bridge-error.ts";
 export { type Method, method } from "../services/bridge/method.ts";

@@ -156,6 +156,7 @@ const [, ...bundles] = await Promise.all([
   buildExecutable("app-process", "api/app-process.ts"),
   buildExecutable("model-host", "api/model-host.ts"),
   buildExecutable("picture-worker", "api/picture-worker.ts"),
+  buildExecutable("sqlite-worker", "api/sqlite-worker.ts"),
   buildLibraries(),
   // It is sent to a board as text, so it has no launcher.
   build({

@@ -1,6 +1,10 @@
 import type { Brick } from "./brick.ts";
+import { SQL_STORE } from "./stores/sql-store.ts";
+import { TS_STORE } from "./stores/ts-store.ts";
 
 /** The bricks that brezza has for TypeScript apps. */
 export const PROVIDED: readonly Brick[] = [
   //
+  SQL_STORE,
+  TS_STORE,
 ];

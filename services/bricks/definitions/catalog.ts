@@ -88,7 +88,7 @@ const TABLE: Record<string, [string, string, string, ...Facts[]][]> = {
           variable("DB_PASSWORD", "That user's password.", { secret: true }),
           variable("INFLUXDB_ADMIN_TOKEN", "That user's token.", { secret: true }),
           setting("BIND_ADDRESS", "Where App Lab's InfluxDB listens.", "127.0.0.1"),
-          setting("TS_RETENTION", "How long tsStore keeps a sample, or forever.", "7d"),
+          setting("TS_RETENTION", "How long tsStore keeps a sample: 7d unless set, or forever."),
         ],
       },
     ],

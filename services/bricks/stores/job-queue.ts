@@ -16,7 +16,7 @@ import { type Stored, StoreError, type StoreErrorCode } from "./store-error.ts";
 const MOST_WAITING = 10_000;
 const MOST_IN_COMMIT = 256;
 /** After any other, a statement may be half done and hold a lock. The library cannot reset one, so its host is replaced. */
-const CLEAN_FAILURES: readonly StoreErrorCode[] = ["ECONSTRAINT", "EINVAL", "ENOENT"];
+const CLEAN_FAILURES: readonly StoreErrorCode[] = ["ECONSTRAINT", "EINVAL", "ENOENT", "ENOSPC"];
 
 interface Entry {
   readonly job: Job;

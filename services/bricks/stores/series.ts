@@ -36,7 +36,7 @@ import type {
 const MOST_TEXT = 16_384;
 const RANGE_OPTIONS = ["measurementName", "from", "to"] as const;
 
-function retentionOf({ variables: { TS_RETENTION: given = "" } }: BrickSetup): number {
+function retentionOf({ variables: { TS_RETENTION: given = "7d" } }: BrickSetup): number {
   if (given === "forever") return Infinity;
   return parseSpan(given) || refuse("TS_RETENTION", "a span such as 7d or 12h, or forever", given);
 }

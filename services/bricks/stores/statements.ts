@@ -6,7 +6,7 @@ import type { Columns, Condition, ReadOptions, Values } from "./sql-store.ts";
 import { checkFragment, checkStatement } from "./sql-text.ts";
 
 const TYPE =
-  /^(?:(?:TINY|SMALL|MEDIUM|BIG)?INT|INTEGER|REAL|FLOAT|DOUBLE(?: PRECISION)?|NUMERIC|DECIMAL|BOOL(?:EAN)?|TEXT|(?:N?VAR|N)?CHAR|[BC]LOB|DATE|(?:DATE)?TIME|TIMESTAMP|JSON)(?: ?\(\d+(?:, ?\d+)?\))?/i;
+  /^(?:(?:TINY|SMALL|MEDIUM|BIG)?INT|INTEGER|REAL|FLOAT|DOUBLE(?: PRECISION)?|NUMERIC|DECIMAL|BOOL(?:EAN)?|TEXT|(?:N?VAR|N)?CHAR|[BC]LOB|DATE|(?:DATE)?TIME|TIMESTAMP|JSON)\b(?: ?\(\d+(?:, ?\d+)?\))?/i;
 const CONSTRAINTS =
   /^(?: +(?:PRIMARY KEY(?: AUTOINCREMENT)?|(?:NOT )?NULL|UNIQUE|COLLATE (?:BINARY|NOCASE|RTRIM)|DEFAULT (?:-?\d+(?:\.\d+)?|'(?:[^'\0]|'')*'|NULL|TRUE|FALSE|CURRENT_(?:TIMESTAMP|TIME|DATE))))*$/i;
 

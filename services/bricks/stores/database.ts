@@ -3,6 +3,7 @@ import { accessSync, constants, mkdirSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type Libsql from "libsql";
 import { formatSize } from "../../files/quantities.ts";
+import { failureOf } from "./failures.ts";
 import { loadLibrary } from "./library.ts";
 import {
   type Cell,
@@ -39,7 +40,7 @@ export class Database {
     );
     if (heapLimit !== undefined) this.#connection.exec(`PRAGMA hard_heap_limit = ${heapLimit}`);
     if (schema !== undefined) this.#adopt(schema);
-    const isLogged = this.#useLog();
+    const isLogged = this.#useLog(file);
     this.#connection.exec(`PRAGMA synchronous = ${syncsCommits || !isLogged ? "EXTRA" : "NORMAL"}`);
   }
 
@@ -105,12 +106,12 @@ export class Database {
   }
 
   /** With a write-ahead log a commit is one fsync. A file that is read-only or in use keeps its mode, and can be read. */
-  #useLog(): boolean {
+  #useLog(file: string): boolean {
     try {
       this.#connection.exec("PRAGMA journal_size_limit = 4194304; PRAGMA journal_mode = WAL");
       return true;
     } catch (error) {
-      if (/^SQLITE_(READONLY|BUSY)/.test((error as { code?: string }).code ?? "")) return false;
+      if (["EROFS", "EBUSY"].includes(failureOf(file, error).code)) return false;
       throw error;
     }
   }

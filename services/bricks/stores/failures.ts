@@ -3,27 +3,24 @@ import { messageOf } from "../../files/input-error.ts";
 import type { Failure } from "./protocol.ts";
 import { StoreError, type StoreErrorCode } from "./store-error.ts";
 
-const CAUSES: readonly (readonly [RegExp, StoreErrorCode, string?])[] = [
-  [/^SQLITE_CONSTRAINT/, "ECONSTRAINT"],
-  [/^SQLITE_ERROR no such table/, "ENOENT"],
-  [/^SQLITE_(ERROR|MISMATCH|RANGE)/, "EINVAL"],
-  [/^SQLITE_(BUSY|LOCKED)/, "EBUSY", "another program is writing to it; close that, or try again"],
-  [/^(SQLITE_FULL|ENOSPC|EDQUOT)/, "ENOSPC", "free some space on its disk"],
-  [/^SQLITE_(CORRUPT|NOTADB)/, "ECORRUPT", "restore a copy, or move it away to start afresh"],
-  [
-    /^(SQLITE_READONLY|SQLITE_PERM|EROFS|EACCES|EPERM)/,
-    "EROFS",
-    "let this user write to the file and its folder",
-  ],
-  [/^SQLITE_(NOMEM|TOOBIG)/, "E2BIG", "ask for less at a time"],
-  [/^SQLITE_IOERR/, "EIO", "see whether its disk is full or failing"],
+/** By SQLite's primary result codes, since the library has no names for some extended ones, and by errno. */
+const CAUSES: readonly (readonly [StoreErrorCode, readonly (number | string)[], string?])[] = [
+  ["EINVAL", [1, 20, 25]],
+  ["ECONSTRAINT", [19]],
+  ["EBUSY", [5, 6], "another program is writing to it; close that, or try again"],
+  ["ENOSPC", [13, "ENOSPC", "EDQUOT"], "free some space on its disk"],
+  ["ECORRUPT", [11, 26], "restore a copy, or move it away to start afresh"],
+  ["EROFS", [3, 8, 14, "EROFS", "EACCES"], "let this user write to the file and its folder"],
+  ["E2BIG", [7, 18], "ask for less at a time"],
+  ["EIO", [10], "see whether its disk is full or failing"],
 ];
 
 export function failureOf(file: string, error: unknown): Failure {
-  if (error instanceof StoreError)
-    return { code: error.code, message: `${file}: ${error.message}` };
-  const message = messageOf(error);
-  const described = `${(error as { code?: string }).code} ${message}`;
-  const [, code = "EIO", advice] = CAUSES.find(([pattern]) => pattern.test(described)) ?? [];
-  return { code, message: `${file}: ${message}${advice === undefined ? "" : `; ${advice}`}` };
+  const message = `${file}: ${messageOf(error)}`;
+  if (error instanceof StoreError) return { code: error.code, message };
+  if (messageOf(error).startsWith("no such table")) return { code: "ENOENT", message };
+  const { code: errno = "", rawCode } = error as { code?: string; rawCode?: number };
+  const cause = rawCode === undefined ? errno : rawCode & 0xff;
+  const [code = "EIO", , advice] = CAUSES.find(([, causes]) => causes.includes(cause)) ?? [];
+  return { code, message: advice === undefined ? message : `${message}; ${advice}` };
 }

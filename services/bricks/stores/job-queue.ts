@@ -1,6 +1,7 @@
 /** An app's jobs, run in their order. Writes that queue up behind a commit share the next one. */
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
+import type { Domain } from "../../../kernel/domain.ts";
 import { formatSize } from "../../files/quantities.ts";
 import type { Host, StartHost } from "./hosts.ts";
 import {
@@ -15,8 +16,8 @@ import { type Stored, StoreError, type StoreErrorCode } from "./store-error.ts";
 
 const MOST_WAITING = 10_000;
 const MOST_IN_COMMIT = 256;
-/** After any other, a statement may be half done and hold a lock. The library cannot reset one, so its host is replaced. */
-const CLEAN_FAILURES: readonly StoreErrorCode[] = ["ECONSTRAINT", "EINVAL", "ENOENT", "ENOSPC"];
+/** After these a statement may be half done, and hold a lock. The library cannot reset one, so its host is replaced. */
+const UNFINISHED: readonly StoreErrorCode[] = ["E2BIG", "EBUSY", "EIO"];
 
 interface Entry {
   readonly job: Job;
@@ -39,11 +40,19 @@ export class JobQueue {
     this.#settings = settings;
   }
 
-  /** Its host starts with the first job. */
-  static open(startHost: StartHost, settings: Settings): Effect.Effect<JobQueue, never, Scope> {
-    return Effect.acquireRelease(
-      Effect.sync(() => new JobQueue(startHost, settings)),
-      (queue) => Effect.promise(() => queue.#close()),
+  /** Its host starts with the first job. In virtual time no commit waits for the disk. */
+  static open(
+    domain: Domain,
+    startHost: StartHost,
+    settings: Omit<Settings, "syncsCommits">,
+  ): Effect.Effect<JobQueue, never, Scope> {
+    const syncsCommits = !domain.kernel.clock.isVirtual;
+    const queue = new JobQueue(startHost, { ...settings, syncsCommits });
+    // An app that is killed runs no finalizers.
+    domain.onClose(() => queue.#close());
+    return Effect.as(
+      Effect.addFinalizer(() => Effect.promise(() => queue.#close())),
+      queue,
     );
   }
 
@@ -104,7 +113,7 @@ export class JobQueue {
 
   #start(): Host {
     const host = this.#startHost(this.#settings, (outcomes) => {
-      if (outcomes.some((each) => !Array.isArray(each) && !CLEAN_FAILURES.includes(each.code)))
+      if (outcomes.some((each) => !Array.isArray(each) && UNFINISHED.includes(each.code)))
         this.#endHost();
       this.#settle(outcomes);
     });

@@ -138,8 +138,7 @@ export function start(context: BrickContext): Effect.Effect<Series, StoreError, 
   const file = join(context.folder, "data", "time-series.sqlite");
   return Effect.gen(function* () {
     const retention = yield* refusing(() => Effect.succeed(retentionOf(context)));
-    const settings = { syncsCommits: !clock.isVirtual, schema: SCHEMA };
-    const queue = yield* JobQueue.open(startThread, settings);
+    const queue = yield* JobQueue.open(context.domain, startThread, { schema: SCHEMA });
     const [odometer] = yield* queue.run({ file, kind: "as is", statements: [READ_ODOMETER] });
     return new Series(queue, file, clock, retention, Number(odometer?.rows[0]?.[0] ?? 0));
   });

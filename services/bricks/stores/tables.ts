@@ -122,8 +122,7 @@ function fileName(database: string): string {
 }
 
 export function start({ domain, folder }: BrickContext): Effect.Effect<Tables, never, Scope> {
-  const settings = { syncsCommits: !domain.kernel.clock.isVirtual, heapLimit: HEAP_LIMIT };
-  return Effect.map(JobQueue.open(startProcess, settings), (queue) => ({
+  return Effect.map(JobQueue.open(domain, startProcess, { heapLimit: HEAP_LIMIT }), (queue) => ({
     call: (database, name, args) =>
       refusing<unknown>(() => {
         const file = join(folder, "data", fileName(database));

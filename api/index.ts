@@ -50,6 +50,8 @@ export { type Sql, type SqlValue, sql } from "../services/bricks/stores/sql.ts";
 export { type SqlDatabase, sqlStore } from "../services/bricks/stores/sql-store.ts";
 export { StoreError } from "../services/bricks/stores/store-error.ts";
 export { type Sample, type SampleQuery, tsStore } from "../services/bricks/stores/ts-store.ts";
+export { type MqttMessage, type MqttStatus, mqtt } from "../services/bricks/mqtt/mqtt.ts";
+export { MqttError } from "../services/bricks/mqtt/mqtt-error.ts";
 export { bridge } from "../services/bridge/bridge.ts";
 export { BridgeError } from "../services/bridge/bridge-error.ts";
 export { type Method, method } from "../services/bridge/method.ts";

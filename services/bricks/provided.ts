@@ -1,10 +1,12 @@
 import type { Brick } from "./brick.ts";
 import { SQL_STORE } from "./stores/sql-store.ts";
 import { TS_STORE } from "./stores/ts-store.ts";
+import { mqttBrick } from "./mqtt/mqtt.ts";
 
 /** The bricks that brezza has for TypeScript apps. */
 export const PROVIDED: readonly Brick[] = [
   //
   SQL_STORE,
   TS_STORE,
+  mqttBrick,
 ];

@@ -206,7 +206,29 @@ const TABLE: Record<string, [string, string, string, ...Facts[]][]> = {
       "Asks a model on the board about a picture.",
       onVentuno("genie:qwen3-vl-4b"),
     ],
-    ["mqtt", "MQTT Connector", "Publishes to a broker, and subscribes."],
+    [
+      "mqtt",
+      "MQTT Connector",
+      "Publishes to a broker, and subscribes.",
+      {
+        variables: [
+          variable("MQTT_URL", "The broker, as mqtts://HOST:PORT or mqtt://HOST:PORT.", {
+            required: true,
+          }),
+          variable("MQTT_USERNAME", "Who logs in.", {}),
+          variable("MQTT_PASSWORD", "That user's password.", { secret: true }),
+          variable("MQTT_CLIENT_ID", "By default, one of this board and app alone.", {}),
+          variable(
+            "MQTT_CA",
+            "The file of the authority that signed the broker's certificate.",
+            {},
+          ),
+          variable("MQTT_CERT", "The file of the board's own certificate.", {}),
+          variable("MQTT_KEY", "The file of that certificate's key.", {}),
+          setting("MQTT_OUTBOX_SIZE", "How much may wait for the broker.", "16MB"),
+        ],
+      },
+    ],
     [
       "arduino_cloud",
       "Arduino Cloud",

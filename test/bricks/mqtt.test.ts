@@ -157,8 +157,11 @@ t.test("wrong variables are told before the start, without their secrets", async
     t.match(problems(variables).join(), expected);
     t.notMatch(problems(variables).join(), /hunter2/);
   }
-  await t.rejects(bootApps(using("", {})), /app.yaml:1: arduino:mqtt needs MQTT_URL/);
-  await t.rejects(bootApps(using("", { MQTT_URL: "x" })), /arduino:mqtt: MQTT_URL: write/);
+  t.match((await runApps(using("", {}))).reason("a"), /app.yaml:1: arduino:mqtt needs MQTT_URL/);
+  t.match(
+    (await runApps(using("", { MQTT_URL: "x" }))).reason("a"),
+    /arduino:mqtt: MQTT_URL: write/,
+  );
 });
 
 t.test("in virtual time an app hears itself, and leaves no file", async (t) => {

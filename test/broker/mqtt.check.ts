@@ -87,7 +87,7 @@ t.test(
     await app.printed(/accepted 1000100"/);
     await broker.start();
     const commander = await broker.listen();
-    await commander.client.publishAsync("finish", "", { qos: 1, retain: true });
+    await commander.client.publishAsync("finish", "now", { qos: 1, retain: true });
     await until("done 1");
     app.child.kill();
     await app.done;
@@ -234,9 +234,9 @@ t.test("a write that finds no room is refused, and harms no other", async (t) =>
   const app = runApps(t, { a: appWith(main, { MQTT_URL: broker.url }) });
   await app.printed(/connected to/);
   execFileSync("prlimit", [`--pid=${app.events().pid("a")}`, "--fsize=4096"]);
-  await (await broker.listen()).client.publishAsync("go", "", { retain: true });
+  await (await broker.listen()).client.publishAsync("go", "now", { retain: true });
   await app.done;
   await until("n 2");
-  t.same(heard, ["go ", "n 1", "n 2"]);
+  t.same(heard, ["go now", "n 1", "n 2"]);
   t.same(app.logs().slice(1), ["ENOSPC"]);
 });

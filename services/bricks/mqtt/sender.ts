@@ -7,7 +7,7 @@ import type { Connection, Ending } from "./connection.ts";
 import type { Entry, Outbox } from "./outbox.ts";
 import type { Refusals } from "./refusals.ts";
 
-const MOST_STRIKES = 5;
+const MOST_STRIKES = 4;
 /** Longer than the keep-alive takes to find a dead connection. */
 const ANSWER_MILLIS = 60_000;
 /** Busy, shutting down, keep-alive, taken over, rate, quota, moved, no network: not the message's fault. */

@@ -22,7 +22,7 @@ export async function mosquitto(t, settings = "allow_anonymous true", files = {}
   const [folder, port] = [folderWith(files), await freePort()];
   const config = `user ${userInfo().username}
 persistence true
-max_queued_messages 0
+max_queued_messages 100000
 set_tcp_nodelay true
 listener ${port} 127.0.0.1
 ${settings}

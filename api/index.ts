@@ -52,6 +52,7 @@ export { StoreError } from "../services/bricks/stores/store-error.ts";
 export { type Sample, type SampleQuery, tsStore } from "../services/bricks/stores/ts-store.ts";
 export { type MqttMessage, type MqttStatus, mqtt } from "../services/bricks/mqtt/mqtt.ts";
 export { MqttError } from "../services/bricks/mqtt/mqtt-error.ts";
+export { type ApiRequest, webUi } from "../services/bricks/web-ui/web-ui.ts";
 export { bridge } from "../services/bridge/bridge.ts";
 export { BridgeError } from "../services/bridge/bridge-error.ts";
 export { type Method, method } from "../services/bridge/method.ts";

@@ -3,8 +3,8 @@
 import { isAscii } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build, type Metafile, type Plugin } from "esbuild";
 import { readBoard, shippedBoards } from "../boards/board-file.ts";
 import { BUNDLE_OPTIONS } from "./bundle-options.ts";
@@ -40,6 +40,12 @@ function writeBoards(): void {
     return value;
   };
   writeFileSync("dist/boards.json", JSON.stringify(Object.fromEntries(boards), refusingInfinity));
+}
+
+/** For the pages of `arduino:web_ui`, at the path that they ask for. */
+function copySocketIoClient(): void {
+  for (const name of ["socket.io.js", "socket.io.min.js"])
+    cpSync(`node_modules/socket.io/client-dist/${name}`, `dist/socket.io/${name}`);
 }
 
 const SMALL = { ...BUNDLE_OPTIONS, minifyWhitespace: true, minifySyntax: true };
@@ -170,6 +176,7 @@ const [, ...bundles] = await Promise.all([
 ]);
 writeNotices(bundles);
 writeBoards();
+copySocketIoClient();
 
 if (process.argv.includes("--types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {

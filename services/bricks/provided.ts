@@ -2,6 +2,7 @@ import type { Brick } from "./brick.ts";
 import { SQL_STORE } from "./stores/sql-store.ts";
 import { TS_STORE } from "./stores/ts-store.ts";
 import { mqttBrick } from "./mqtt/mqtt.ts";
+import { WEB_UI } from "./web-ui/web-ui.ts";
 
 /** The bricks that brezza has for TypeScript apps. */
 export const PROVIDED: readonly Brick[] = [
@@ -9,4 +10,5 @@ export const PROVIDED: readonly Brick[] = [
   SQL_STORE,
   TS_STORE,
   mqttBrick,
+  WEB_UI,
 ];

@@ -71,7 +71,20 @@ const PAGE: Facts = { ports: [7000], requiresDisplay: "webview" };
 /** By category: the id without `arduino:`, the name, the description, and the rest. */
 const TABLE: Record<string, [string, string, string, ...Facts[]][]> = {
   ui: [
-    ["web_ui", "WebUI - HTML", "Serves assets/, and exchanges messages with the page.", PAGE],
+    [
+      "web_ui",
+      "WebUI - HTML",
+      "Serves assets/, and exchanges messages with the page.",
+      PAGE,
+      {
+        variables: [
+          setting("WEB_UI_PORT", "The port of a TypeScript app's page, if not 7000."),
+          setting("WEB_UI_HOST", "The address that it listens on, if not all."),
+          setting("WEB_UI_TLS", "true serves HTTPS with certs/cert.pem and certs/key.pem."),
+          setting("WEB_UI_CORS_ORIGINS", "The other sites that may use it, if not all."),
+        ],
+      },
+    ],
     ["streamlit_ui", "WebUI - Streamlit", "Runs the Python program as a Streamlit page.", PAGE],
   ],
   storage: [

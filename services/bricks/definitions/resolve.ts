@@ -110,6 +110,13 @@ export function secretsOf(bricks: readonly ResolvedBrick[]): string[] {
   return [...new Set(values)].filter((value) => value !== "");
 }
 
+/** `WEB_UI_PORT` moves the page of brezza's own `arduino:web_ui`, which reports a value that is no port. */
+function portsOfBrick({ id, definition, variables }: ResolvedBrick): readonly number[] {
+  const isMovable = id === "arduino:web_ui" && definition?.path === undefined;
+  const moved = isMovable ? (variables.WEB_UI_PORT ?? "") : "";
+  return /^\d+$/.test(moved) ? [Number(moved)] : (definition?.ports ?? []);
+}
+
 /** Each port once, under its brick if it has one. Those of App Lab's containers are not among them. */
 export function portsOf(app: App, bricks: readonly ResolvedBrick[]): AppPort[] {
   const listed = app.manifest.ports.map((port, index) => ({
@@ -117,8 +124,8 @@ export function portsOf(app: App, bricks: readonly ResolvedBrick[]): AppPort[] {
     source: "app.yaml",
     where: app.locate(["ports", index]),
   }));
-  const brought = bricks.flatMap(({ id, definition, where }) =>
-    (definition?.ports ?? []).map((port) => ({ port, source: id, where })),
+  const brought = bricks.flatMap((brick) =>
+    portsOfBrick(brick).map((port) => ({ port, source: brick.id, where: brick.where })),
   );
   const byPort = new Map([...listed, ...brought].map((each) => [each.port, each]));
   // Port 0 is whichever is free.

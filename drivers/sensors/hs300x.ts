@@ -16,8 +16,10 @@ export const CELSIUS_SPAN = 165;
 /** The top two bits of the first byte are a status: 01 is a result that was read before. */
 export const STALE = 0x4000;
 
-/** The conversion time is a typical figure, so a slow part gets a few more milliseconds. */
-const EXTRA_POLLS = 5;
+/** Enough for a slow part, and for a conversion that another app has started anew. */
+const EXTRA_POLLS = 20;
+/** A result is fresh for one reader only, and another app may have been first. */
+const ATTEMPTS = 3;
 const POLL_MILLIS = 2;
 
 export interface Climate {
@@ -31,18 +33,20 @@ export const hs300x = {
   /** Blocks for about 35 ms. The driver instance must be enabled, and have no handler. */
   measure: Effect.fnUntraced(function* (bus: Twi): Effect.fn.Return<Climate, DriverError> {
     const address = HS300X_ADDRESS;
-    yield* twi.xfer(bus, { type: "TX", address, data: [] });
-    yield* sleep(CONVERSION_MILLIS);
-    for (let poll = 0; poll <= EXTRA_POLLS; poll++) {
-      const bytes = Buffer.from(yield* twi.xfer(bus, { type: "RX", address, length: 4 }));
-      const statusAndHumidity = bytes.readUInt16BE(0);
-      if (statusAndHumidity <= FULL_SCALE) {
-        return {
-          temperature: ((bytes.readUInt16BE(2) >> 2) / FULL_SCALE) * CELSIUS_SPAN + LOWEST_CELSIUS,
-          humidity: (statusAndHumidity / FULL_SCALE) * 100,
-        };
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      yield* twi.xfer(bus, { type: "TX", address, data: [] });
+      yield* sleep(CONVERSION_MILLIS);
+      for (let poll = 0; poll <= EXTRA_POLLS; poll++) {
+        const bytes = Buffer.from(yield* twi.xfer(bus, { type: "RX", address, length: 4 }));
+        const statusAndHumidity = bytes.readUInt16BE(0);
+        if (statusAndHumidity <= FULL_SCALE) {
+          return {
+            temperature: ((bytes.readUInt16BE(2) >> 2) / FULL_SCALE) * CELSIUS_SPAN + LOWEST_CELSIUS,
+            humidity: (statusAndHumidity / FULL_SCALE) * 100,
+          };
+        }
+        yield* sleep(POLL_MILLIS);
       }
-      yield* sleep(POLL_MILLIS);
     }
     return yield* Effect.fail(new DriverError("TIMEOUT", "the HS300x gave no fresh measurement"));
   }),

@@ -51,10 +51,10 @@ yield* webUi.onMessage("reject", async () => { throw new Error("later"); });
 yield* webUi.onMessage("bigint", () => webUi.sendMessage("news", 1n));
 yield* webUi.onMessage("tell", (sid, { room, news }) => webUi.sendMessage("news", news, room));
 const gate = yield* sem.create({ initial: 0, limit: 2000 });
-yield* webUi.onMessage("wait", function* (sid, n) { yield* sem.take(gate); return n; });
+yield* webUi.onMessage("wait", function* (sid, n) { globalThis.started.push(n); yield* sem.take(gate); return n; });
 yield* webUi.exposeApi("GET", "/ping", () => 1);
 yield* webUi.onMessage("flood", function* () {
-  for (let i = 0; i < 20; i++) yield* webUi.sendMessage("bulk", "x".repeat(1 << 20), "slow");
+  for (let i = 0; i < 20; i++) yield* webUi.sendMessage("bulk", Buffer.alloc(1 << 20), "slow");
   return "done";
 });
 yield* webUi.exposeApi("GET", "/samples/{name}/{rest:path}", ({ params, query }) => ({ params, query }));
@@ -197,16 +197,17 @@ t.test("a site", async (t) => {
     const { page, ask, next } = visit(t, url, { transports: ["websocket"] });
     // An unknown event is answered when the opening is over, after which nothing else waits.
     t.equal(await ask("error", {}, "error"), "No listener registered for 'error'");
-    const replies = [];
+    const [started, replies] = [[], []];
+    globalThis.started = started;
     page.on("wait_response", (n) => replies.push(n));
     for (let n = 0; n < 1024; n++) page.emit("wait", n);
     t.match(await ask("wait", 1024, "error"), /'wait': the app is busy/);
     t.equal((await get("/ping")).status, 503);
     t.equal((await get("/")).status, 200);
-    const threads = JSON.stringify(runtime.inspect()).match(/"name":"web_ui wait"/g);
-    t.equal(threads.length, 64);
+    t.equal(started.length, 64);
     globalThis.mayOpenGate = true;
     while (replies.length < 1024) await next("wait_response");
+    t.same(started, [...Array(1024).keys()], "they start in order");
     t.equal(new Set(replies).size, 1024);
   });
 

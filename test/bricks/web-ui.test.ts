@@ -42,6 +42,7 @@ async function http(url: string, path: string, { body = undefined, ...options } 
 }
 
 const MAIN = `
+while (!globalThis.mayRegister) yield* sleep(5);
 yield* webUi.onConnect((sid) => webUi.sendMessage("hello", sid, sid));
 yield* webUi.onDisconnect((sid) => log("left " + sid));
 yield* webUi.onMessage("echo", (sid, data) => data);
@@ -64,7 +65,7 @@ yield* webUi.exposeApi("GET", "/fail", () => { throw new Error("private"); });
 yield* webUi.exposeApi("GET", "/teapot", () => new Response("tea", { status: 418, headers: { "x-leaf": "green" } }));
 yield* webUi.exposeCamera("/camera", () => Buffer.from("JPEG"));
 yield* onExit(webUi.sendMessage("news", "bye"));
-while (!globalThis.mayRegisterLate) yield* sleep(5);
+yield* sleep(20);
 yield* webUi.onMessage("late", (sid, data) => data);
 yield* webUi.exposeApi("GET", "/late", () => "here");
 while (!globalThis.mayOpenGate) yield* sleep(5);
@@ -84,11 +85,12 @@ t.test("a site", async (t) => {
     get(path, { method: "POST", body, headers });
 
   await t.test("keeps what comes before its handler", async (t) => {
-    const { ask } = visit(t, url);
-    const early = Promise.all([ask("late", "first"), get("/late")]);
-    await ask("echo", 1);
-    globalThis.mayRegisterLate = true;
-    t.match(await early, ["first", { body: '"here"' }]);
+    const { page, ask, next } = visit(t, url);
+    const early = Promise.all([next("hello"), ask("late", "first"), get("/late")]);
+    // This needs no handler, so its answer shows that the message before it has arrived.
+    await ask("enter_room", null, "error");
+    globalThis.mayRegister = true;
+    t.match(await early, [page.id, "first", { body: '"here"' }]);
   });
 
   for (const transport of ["polling", "websocket"])
@@ -207,7 +209,7 @@ t.test("a site", async (t) => {
     t.equal(started.length, 64);
     globalThis.mayOpenGate = true;
     while (replies.length < 1024) await next("wait_response");
-    t.same(started, [...Array(1024).keys()], "they start in order");
+    t.equal(started.join(), [...Array(1024).keys()].join(), "they start in order");
     t.equal(new Set(replies).size, 1024);
   });
 
@@ -284,10 +286,17 @@ t.test("in virtual time it does not listen, and waiting for a page is no stall",
 });
 
 t.test("mistakes are named before the app starts", async (t) => {
-  const start = (variables: object, files = {}) => runApps({ site: site("", variables, files) }, 1);
-  await t.rejects(start({ WEB_UI_PORT: "70000" }), /app.yaml:3: .*WEB_UI_PORT is "70000"/);
-  await t.rejects(start({ WEB_UI_TLS: "true" }), /certs\/cert.pem.*openssl req/);
-  await t.rejects(start({}, { "assets/a.js": "" }), /assets\/ has no index.html/);
-  const moved = site("", { WEB_UI_PORT: "47123" });
-  await t.rejects(runApps({ a: moved, b: moved }, 1), /b needs port 47123 .* and so does a/);
+  const moved = site("", { WEB_UI_PORT: "1023" });
+  const apps = {
+    port: site("", { WEB_UI_PORT: "70000" }),
+    tls: site("", { WEB_UI_TLS: "true" }),
+    index: site("", {}, { "assets/a.js": "" }),
+    a: moved,
+    b: moved,
+  };
+  const events = await runApps(apps, 1);
+  t.match(events.reason("port"), /app.yaml:3: .*WEB_UI_PORT is "70000"/);
+  t.match(events.reason("tls"), /certs\/cert.pem.*openssl req/);
+  t.match(events.reason("index"), /assets\/ has no index.html/);
+  t.match(events.reason("b"), /b needs port 1023 .* and so does a/);
 });

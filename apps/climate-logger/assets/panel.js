@@ -16,6 +16,12 @@ function shape(name, attributes, text = "") {
   return element;
 }
 
+/** Says so if a point stands for more than one reading. */
+function averagingOf(step) {
+  if (step <= 1000) return "";
+  return step < 60_000 ? ` (mean of ${step / 1000} s)` : ` (mean of ${step / 60_000} min)`;
+}
+
 /** Splits the points where the logger was off, so that no line is drawn across the gap. */
 function runsOf(points, step) {
   const runs = [];
@@ -58,7 +64,7 @@ export class Panel {
     // A point is at the end of its window, and the last window has not ended yet.
     this.#points = history[this.#section.id].map(({ time, value }) => ({
       time: Math.min(time, history.to),
-      value,
+      value: Math.round(value * 100) / 100,
     }));
     const values = this.#points.map(({ value }) => value);
     const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -94,7 +100,7 @@ export class Panel {
     const caption = this.#section.querySelector(".caption");
     const point = this.#points[this.#picked];
     caption.textContent = point
-      ? `${DECIMAL.format(point.value)} ${this.#section.dataset.unit} on ${MOMENT.format(point.time)}`
+      ? `${DECIMAL.format(point.value)} ${this.#section.dataset.unit} on ${MOMENT.format(point.time)}${averagingOf(this.#history.step)}`
       : "No readings in this span yet";
     this.#frame.ariaValueMax = this.#points.length - 1;
     this.#frame.ariaValueNow = this.#picked;

@@ -14,6 +14,7 @@ import type { Settings } from "./settings.ts";
 const MOST_CONNECTIONS = 512;
 const MOST_PAGES = 128;
 const HEADERS_MILLIS = 10_000;
+const REQUEST_MILLIS = 60_000;
 const FAREWELL_MILLIS = 250;
 const ENGINE_PATH = /^\/socket\.io\/(\?|$)/;
 
@@ -26,7 +27,11 @@ export class Listener {
 
   constructor(settings: Settings, io: Server, answer: Answer) {
     const { tls, origins } = settings;
-    const limits = { headersTimeout: HEADERS_MILLIS, connectionsCheckingInterval: HEADERS_MILLIS };
+    const limits = {
+      headersTimeout: HEADERS_MILLIS,
+      requestTimeout: REQUEST_MILLIS,
+      connectionsCheckingInterval: HEADERS_MILLIS,
+    };
     const server = tls ? createTlsServer({ ...limits, ...tls }) : createServer(limits);
     this.#settings = settings;
     this.#io = io;

@@ -9,6 +9,7 @@ import {
   secretsOf,
   variablesOf,
 } from "../services/bricks/definitions/resolve.ts";
+import { kindOf } from "../services/bricks/models/kinds.ts";
 import { PROVIDED } from "../services/bricks/provided.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
@@ -25,7 +26,7 @@ export interface BrickNeeds {
   readonly warnings: readonly string[];
 }
 
-/** Arduino's library has every brick's code, but not the containers that some need. */
+/** Arduino's library has every brick's code, but not the containers that some need. brezza stands in for those that serve a model over HTTP. */
 function lackOf(app: App, { id, definition }: ResolvedBrick): string | undefined {
   if (definition?.path !== undefined) return undefined;
   const ours = PROVIDED.map((brick) => brick.id);
@@ -35,7 +36,7 @@ function lackOf(app: App, { id, definition }: ResolvedBrick): string | undefined
       : `brezza does not provide the brick ${id}; ${suggest(id, ours)}`;
   if (definition === undefined)
     return `brezza does not know the brick ${id}, so it works only if the Python library has it whole`;
-  return definition.requiresContainer
+  return definition.requiresContainer && kindOf(id)?.runner === undefined
     ? `for Python, ${id} needs a container, and brezza starts none`
     : undefined;
 }

@@ -53,6 +53,18 @@ export { type Sample, type SampleQuery, tsStore } from "../services/bricks/store
 export { type MqttMessage, type MqttStatus, mqtt } from "../services/bricks/mqtt/mqtt.ts";
 export { MqttError } from "../services/bricks/mqtt/mqtt-error.ts";
 export { type ApiRequest, webUi } from "../services/bricks/web-ui/web-ui.ts";
+export {
+  audioClassification,
+  imageClassification,
+  keywordSpotting,
+  motionDetection,
+  objectDetection,
+  vibrationAnomalyDetection,
+  videoImageClassification,
+  videoObjectDetection,
+  visualAnomalyDetection,
+} from "../services/bricks/models/faces.ts";
+export type { Detection, Match } from "../services/bricks/models/types.ts";
 export { bridge } from "../services/bridge/bridge.ts";
 export { BridgeError } from "../services/bridge/bridge-error.ts";
 export { type Method, method } from "../services/bridge/method.ts";

@@ -1,14 +1,18 @@
 import { readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import * as Effect from "effect/Effect";
+import { resolveBricks } from "../services/bricks/definitions/resolve.ts";
+import { kindOf } from "../services/bricks/models/kinds.ts";
 import { BRIDGE } from "../services/bridge/client.ts";
 import { enforcing } from "../services/bridge/grants.ts";
-import { InputError } from "../services/files/input-error.ts";
+import { InputError, messageOf } from "../services/files/input-error.ts";
 import { walk } from "../services/files/walk.ts";
 import { type App, PYTHON_ENTRY } from "../services/manifest/app-folder.ts";
 import { canBubblewrap } from "../services/python/bubblewrap.ts";
 import { checkSources } from "../services/python/interpreter.ts";
-import { pythonPart } from "../services/python/python-part.ts";
+import { type PythonPlan, pythonPart } from "../services/python/python-part.ts";
 import { ROUTER } from "../services/router/service.ts";
+import type { Part } from "../services/supervisor/part.ts";
 import type { Prepared } from "./plan-app.ts";
 import type { System } from "./system.ts";
 
@@ -17,6 +21,45 @@ function sourcesOf(app: App): string[] {
     (folder) => walk(join(app.path, folder)).files,
   );
   return files.filter((file) => /\.(py|whl)$|requirements\.txt$/.test(file));
+}
+
+/** The program, after the runners of its model bricks. Throws an `InputError` if a model is missing. */
+async function withRunners(
+  { kernel, models }: System,
+  app: App,
+  plan: PythonPlan,
+): Promise<Pick<Prepared, "parts" | "notes">> {
+  const { name, environment } = plan;
+  const served = resolveBricks(app).bricks.flatMap((brick) => {
+    const host = brick.definition?.path === undefined ? kindOf(brick.id)?.runner : undefined;
+    return host === undefined ? [] : [{ ...brick, host, folder: app.path }];
+  });
+  if (served.length === 0) return { parts: [pythonPart(plan)], notes: [] };
+  if (environment.LOCAL_DEV?.toLowerCase() === "true" || environment.REMOTE_DEV) {
+    const note = "LOCAL_DEV or REMOTE_DEV is set, so its model bricks use your runner on port 1337";
+    return { parts: [pythonPart(plan)], notes: [note] };
+  }
+
+  const { findModel } = await import("../services/bricks/models/paths.ts");
+  const { serveRunners } = await import("../services/bricks/models/runner/serve.ts");
+  const problems: string[] = [];
+  const bricks = served.flatMap((brick) => {
+    try {
+      return [{ ...brick, path: findModel(brick) }];
+    } catch (error) {
+      problems.push(`${brick.where}: ${brick.id}: ${messageOf(error)}`);
+      return [];
+    }
+  });
+  if (problems.length > 0) throw InputError.of(problems);
+
+  const runners = { kernel, name, models: models.modelsFor(app.path), bricks, environment };
+  // One part, because the program's environment depends on the ports of each run.
+  const start: Part["start"] = (attempt) =>
+    Effect.flatMap(serveRunners(runners, attempt), (redirected) =>
+      pythonPart({ ...plan, environment: redirected }).start(attempt),
+    );
+  return { parts: [{ isProgram: true, start }], notes: [] };
 }
 
 /** Throws an `InputError` if there is no Python, or `main.py` or a file that has changed does not compile. */
@@ -45,7 +88,7 @@ export async function planPython(
     ]),
   ]);
 
-  const part = pythonPart({
+  const plan: PythonPlan = {
     name: app.folder,
     folder: app.path,
     interpreter,
@@ -71,7 +114,8 @@ export async function planPython(
         system.router.connect(client, enforcing(app.folder, bridge, attempt.fault)),
       );
     },
-  });
+  };
+  const program = await withRunners(system, app, plan);
   const needsMount =
     !usesBubblewrap &&
     /\/app\b|arduino\.app_bricks\.(web_ui|dbstorage_sqlstore)/.test(
@@ -83,8 +127,8 @@ export async function planPython(
       ]
     : [];
   return {
-    parts: [part],
-    notes,
+    parts: program.parts,
+    notes: [...notes, ...program.notes],
     inputs: sources.map(({ file }) => file),
     signature: JSON.stringify(sources),
   };

@@ -2,7 +2,7 @@
 import { Continuous } from "./continuous.ts";
 import type { Engine, EngineOptions } from "./engines/engine.ts";
 import { openEngine } from "./engines/open.ts";
-import { toOriginal } from "./input/placement.ts";
+import { type Size, toOriginal } from "./input/placement.ts";
 import { type Box, type Inference, ModelError } from "./model.ts";
 import { PictureFitter } from "./pictures/fitter.ts";
 import type { PictureSource } from "./pictures/source.ts";
@@ -23,6 +23,11 @@ export class RunningModel {
 
   /** Its boxes are in the pixels of the picture as it was given. */
   async classifyPicture(source: PictureSource): Promise<Inference> {
+    return (await this.examinePicture(source)).inference;
+  }
+
+  /** `classifyPicture`, and the size of the picture. */
+  async examinePicture(source: PictureSource): Promise<{ inference: Inference; original: Size }> {
     const target = this.engine.info.picture;
     if (target === undefined) throw new ModelError("EINVAL", "this model takes no pictures");
     const { values, placement } = await this.#fitter.fit({ source, target });
@@ -30,7 +35,7 @@ export class RunningModel {
     const { boxes, tracked, visualAnomaly } = inference;
     const mapped = <Kind extends Box>(some: readonly Kind[]): Kind[] =>
       some.map((box) => toOriginal(box, placement));
-    return {
+    const inOriginal = {
       ...inference,
       ...(boxes && { boxes: mapped(boxes) }),
       ...(tracked && { tracked: mapped(tracked) }),
@@ -38,6 +43,7 @@ export class RunningModel {
         visualAnomaly: { ...visualAnomaly, grid: mapped(visualAnomaly.grid) },
       }),
     };
+    return { inference: inOriginal, original: placement.original };
   }
 
   async close(): Promise<void> {

@@ -11,7 +11,7 @@ import { namedObject, type ObjectRecord } from "../../kernel/syscall/objects.ts"
 import type { CpuAccounts } from "../cpu-load/accounts.ts";
 import { servicePart } from "../supervisor/domain-part.ts";
 import type { Supervisor } from "../supervisor/supervisor.ts";
-import { EI, type Loaded, MODELS, type ModelCall } from "./calls.ts";
+import { EI, type Loaded, MODELS, type ModelCall, type Models } from "./calls.ts";
 import type { EngineOptions } from "./engines/engine.ts";
 import { ModelThread } from "./model-thread.ts";
 
@@ -37,12 +37,17 @@ export class ModelService {
 
   /** The service for an app whose paths start at this folder. */
   recordFor(folder: string): ObjectRecord {
-    return namedObject(EI, MODELS, {
+    return namedObject(EI, MODELS, this.modelsFor(folder));
+  }
+
+  /** The same, for the runtime to use on an app's behalf. */
+  modelsFor(folder: string): Models {
+    return {
       resolve: (path) => resolve(folder, path),
       load: (owner, path, options) => this.#load(owner, path, options),
       use: (owner, id, job) => this.#find(owner, id).submit(job),
       unload: (owner, id) => this.#unload(owner, id),
-    });
+    };
   }
 
   #start(): Completion<Domain> {

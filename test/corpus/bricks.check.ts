@@ -32,5 +32,6 @@ for (const definition of arduinos) {
     expected.variables = { ...ours.variables, ...expected.variables };
   for (const name of Object.keys(ours.variables))
     if (name.startsWith("WEB_UI_")) delete ours.variables[name];
+  if (definition.id === "arduino:audio_classification") delete ours.variables.AUDIO_DEVICE;
   t.strictSame(ours, expected, definition.id);
 }

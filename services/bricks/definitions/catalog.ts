@@ -111,7 +111,10 @@ const TABLE: Record<string, [string, string, string, ...Facts[]][]> = {
       "audio_classification",
       "Audio Classification",
       "Tells what a sound is.",
-      impulse("EI_AUDIO_CLASSIFICATION_MODEL", "glass-breaking"),
+      impulse("EI_AUDIO_CLASSIFICATION_MODEL", "glass-breaking", [
+        ...runner("127.0.0.1"),
+        setting("AUDIO_DEVICE", "A microphone, or a file that stands in for one."),
+      ]),
     ],
     [
       "keyword_spotting",

@@ -6,7 +6,7 @@ import { type Message, SENSORS } from "./protocol.ts";
 const ANOMALY_NUMBERS: Record<ModelInfo["anomaly"], number> = { none: 0, score: 1, visual: 3 };
 const UNKNOWN_SENSOR = 255;
 
-export function helloReply({ info, classifySlice }: LocalModel): Message {
+export function helloReply({ info, classifySlice }: Omit<LocalModel, "classify">): Message {
   const { project, picture } = info;
   return {
     project: {

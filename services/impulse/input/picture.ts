@@ -2,6 +2,7 @@
 import { InputError, messageOf } from "../../files/input-error.ts";
 import { formatSize } from "../../files/quantities.ts";
 import type { ResizeMode } from "../model.ts";
+import { MOST_PICTURE_BYTES } from "../pictures/source.ts";
 import { isJpeg, openJpeg } from "./jpeg.ts";
 import { upright } from "./orientation.ts";
 import { type Placement, place, type Size } from "./placement.ts";
@@ -19,7 +20,6 @@ export interface EncodedPicture extends Size {
   readonly decode: () => Uint8Array;
 }
 
-export const MOST_PICTURE_BYTES: number = 32 * 1024 * 1024;
 const MOST_PIXELS = 4096 * 4096;
 const MOST_SIDE = 16384;
 

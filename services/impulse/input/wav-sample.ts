@@ -13,7 +13,7 @@ const CONVERT = "save it as a 16-bit PCM WAV file";
  * A program that writes to a pipe, or is killed, leaves the size of the sound at 0 or far too
  * large. The sound then runs to the end of the file.
  */
-function chunksOf(bytes: Buffer): { format?: Buffer; sound?: Buffer } {
+export function chunksOf(bytes: Buffer): { format?: Buffer; sound?: Buffer } {
   const isFinished = bytes.readUInt32LE(4) + 8 === bytes.length;
   const chunks: { format?: Buffer; sound?: Buffer } = {};
   for (let at = 12; at + 8 <= bytes.length && !(chunks.format && chunks.sound); ) {

@@ -1,13 +1,7 @@
 import { readStart } from "../../files/text-file.ts";
-import {
-  decodePicture,
-  fitPicture,
-  fromRgb565,
-  MOST_PICTURE_BYTES,
-  type Picture,
-} from "../input/picture.ts";
+import { decodePicture, fitPicture, fromRgb565, type Picture } from "../input/picture.ts";
 import type { FitRequest, Fitted } from "./protocol.ts";
-import type { PictureSource } from "./source.ts";
+import { MOST_PICTURE_BYTES, type PictureSource } from "./source.ts";
 
 /** Throws an `InputError`. */
 export function readPicture(source: PictureSource): Picture {

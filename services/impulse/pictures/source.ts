@@ -9,3 +9,6 @@ export interface Rgb565Frame {
 
 /** The path or the bytes of a PNG or JPEG file, or a raw frame. */
 export type PictureSource = string | Uint8Array | Rgb565Frame;
+
+/** Of a PNG or JPEG file. */
+export const MOST_PICTURE_BYTES: number = 32 * 1024 * 1024;

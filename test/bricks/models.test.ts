@@ -69,7 +69,7 @@ t.test("in TypeScript", async (t) => {
       yield* say(yield* brick.stats());`,
       {
         "talk.wav": wav([0, 1, 1, 2, 1, 1, 1, 0, 0], 16000, 2),
-        "short.wav": wav([2]),
+        "short.wav": wav([2]).subarray(0, -1),
         "silent.wav": wav([]),
       },
     ),
@@ -235,7 +235,7 @@ ask(MOTION, "info", origin="null")
       wrong: python({ object_detection: { EI_OBJ_DETECTION_MODEL: MOTION } }, ""),
       stock: python({ object_detection: {} }, ""),
     },
-    REAL_TIME,
+    { ...REAL_TIME, bubblewrap: false },
   );
   await runtime.run();
   await runtime.shutdown();

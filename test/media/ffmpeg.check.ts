@@ -76,6 +76,11 @@ t.test("files play at their own pace, whatever their names", async (t) => {
         "talk.wav": wav([0, 0, 0, 2, 2, 2, 2, 2], 48000, 2).fill(Buffer.from([2, 0]), 44 + 192_000),
       },
     ),
+    still: watcher(
+      "blue.bmp",
+      made("blue.bmp", "-f", "lavfi", "-i", "color=blue:s=16x16", "-frames:v", "1"),
+      'yield* brick.onDetectAll(() => say("seen")); yield* sleep(1000);',
+    ),
     broken: watcher("notes.mp4", "This is no video.", WATCH),
     mute: listener("clip.mp4", LISTEN, { "clip.mp4": clip(1, "16x16") }),
     live: listener("null", LISTEN),
@@ -93,6 +98,7 @@ t.test("files play at their own pace, whatever their names", async (t) => {
       { className: "no", confidence: 0.75, start: 2400 },
     ],
   ]);
+  t.same(said(events, "still"), [["seen"]]);
   t.match(events.reason("broken"), /notes.mp4: ffmpeg ended with exit code \d+ \(.*Invalid data/);
   t.match(events.reason("mute"), /clip.mp4: ffmpeg ended .*does not contain any stream/);
   t.match(events.reason("live"), /null: keeps real time/);

@@ -31,9 +31,9 @@ export function watch<Result>(
       return Effect.sync(() => context.log("warn", message));
     },
     onSuccess: (result) => {
-      if (tally.dropped > 0 && failures === 0 && !hasWarned)
+      if (tally.dropped > 0 && !hasWarned)
         context.log("warn", "some input has been dropped, and stats() counts it");
-      hasWarned ||= tally.dropped > 0 && failures === 0;
+      hasWarned = tally.dropped > 0;
       failures = 0;
       tally.classified++;
       return react(result);

@@ -24,7 +24,7 @@ const SHRINK = "scale='min(640,iw)':'min(640,ih)':force_original_aspect_ratio=de
 const TO_JPEGS: Conversion = {
   capture: ["-video_size", "640x480"],
   output: [
-    ...["-an", "-vf", `fps=${FRAME_RATE},${SHRINK}`],
+    ...["-an", "-vf", `fps=${FRAME_RATE}:eof_action=pass,${SHRINK}`],
     ...["-pix_fmt", "yuvj420p", "-q:v", "2", "-f", "mpjpeg"],
   ],
 };

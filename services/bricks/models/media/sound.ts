@@ -58,8 +58,9 @@ async function* fromWav(
   // A recorder that was killed leaves the size at 0.
   const end = header.length + (header.readUInt32LE(header.length - 4) || Infinity);
   for (let at = header.length; at < end; at += pieceBytes) {
-    const bytes = await readPart(path, at, Math.min(pieceBytes, end - at));
-    if (bytes.length < frameBytes) return;
+    const read = await readPart(path, at, Math.min(pieceBytes, end - at));
+    const bytes = read.subarray(0, read.length - (read.length % frameBytes));
+    if (bytes.length === 0) return;
     const piece = Buffer.concat([header, bytes]);
     piece.writeUInt32LE(bytes.length, header.length - 4);
     yield fitSample(wavSample(piece, path), { ...model, sensor: "microphone" }, path).values;

@@ -46,13 +46,6 @@ export { type UserWork, type UserWorkQueue, workUser } from "../kernel/syscall/w
 export { FOREVER, NO_WAIT, type Timeout } from "../kernel/timeout.ts";
 export { PollState } from "../kernel/watch.ts";
 export { WorkFlag } from "../kernel/work.ts";
-export { type Sql, type SqlValue, sql } from "../services/bricks/stores/sql.ts";
-export { type SqlDatabase, sqlStore } from "../services/bricks/stores/sql-store.ts";
-export { StoreError } from "../services/bricks/stores/store-error.ts";
-export { type Sample, type SampleQuery, tsStore } from "../services/bricks/stores/ts-store.ts";
-export { type MqttMessage, type MqttStatus, mqtt } from "../services/bricks/mqtt/mqtt.ts";
-export { MqttError } from "../services/bricks/mqtt/mqtt-error.ts";
-export { type ApiRequest, webUi } from "../services/bricks/web-ui/web-ui.ts";
 export {
   audioClassification,
   imageClassification,
@@ -65,6 +58,13 @@ export {
   visualAnomalyDetection,
 } from "../services/bricks/models/faces.ts";
 export type { Detection, Match } from "../services/bricks/models/types.ts";
+export { type MqttMessage, type MqttStatus, mqtt } from "../services/bricks/mqtt/mqtt.ts";
+export { MqttError } from "../services/bricks/mqtt/mqtt-error.ts";
+export { type Sql, type SqlValue, sql } from "../services/bricks/stores/sql.ts";
+export { type SqlDatabase, sqlStore } from "../services/bricks/stores/sql-store.ts";
+export { StoreError } from "../services/bricks/stores/store-error.ts";
+export { type Sample, type SampleQuery, tsStore } from "../services/bricks/stores/ts-store.ts";
+export { type ApiRequest, webUi } from "../services/bricks/web-ui/web-ui.ts";
 export { bridge } from "../services/bridge/bridge.ts";
 export { BridgeError } from "../services/bridge/bridge-error.ts";
 export { type Method, method } from "../services/bridge/method.ts";

@@ -138,7 +138,8 @@ export class Launcher {
     { ports }: PlannedApp,
     starting: ReadonlyMap<App, PlannedApp>,
   ): Promise<string[]> {
-    if (ports.length === 0) return [];
+    // In virtual time nothing listens.
+    if (ports.length === 0 || this.#system.kernel.clock.isVirtual) return [];
     const { portProblems } = await import("../services/bricks/definitions/ports.ts");
     const running = this.#system.supervisor.activeApps.flatMap(
       ({ plan }) => this.#launched.get(plan.name)?.plan ?? [],

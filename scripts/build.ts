@@ -3,8 +3,8 @@
 import { isAscii } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { join, resolve } from "node:path";
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { build, type Metafile, type Plugin } from "esbuild";
 import { readBoard, shippedBoards } from "../boards/board-file.ts";
 import { BUNDLE_OPTIONS } from "./bundle-options.ts";

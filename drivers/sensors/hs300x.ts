@@ -41,7 +41,8 @@ export const hs300x = {
         const statusAndHumidity = bytes.readUInt16BE(0);
         if (statusAndHumidity <= FULL_SCALE) {
           return {
-            temperature: ((bytes.readUInt16BE(2) >> 2) / FULL_SCALE) * CELSIUS_SPAN + LOWEST_CELSIUS,
+            temperature:
+              ((bytes.readUInt16BE(2) >> 2) / FULL_SCALE) * CELSIUS_SPAN + LOWEST_CELSIUS,
             humidity: (statusAndHumidity / FULL_SCALE) * 100,
           };
         }

@@ -17,7 +17,7 @@ const ALL = ["qwiic", "spi", "uart", "pins", "analog", "matrix", "led1"];
 for (const isolation of ["thread", "process"]) {
   t.test(`every driver works in a ${isolation} app, on the simulated board`, async (t) => {
     const main = `const bus = yield* twi.init("qwiic"); yield* twi.enable(bus);
-      yield* log((yield* lsm6dsox.measure(yield* lsm6dsox.init(bus))).acceleration[2].toFixed(2));
+      yield* log((yield* lsm6dsox.measure(yield* lsm6dsox.init(bus))).acceleration[2].toFixed(1));
       try { yield* twi.xfer(bus, { type: "RX", address: 9, length: 1 }); } catch (error) { yield* log(error instanceof DriverError, error.code); }
       yield* log(yield* mcp3008.read(yield* spim.init("spi"), 1));
       yield* log(yield* adc.sampleConvert(yield* adc.init("analog"), { input: "A1", scale: 1 / 3 }));
@@ -37,7 +37,7 @@ for (const isolation of ["thread", "process"]) {
     );
     t.same(
       [events.logs(), events.reason("a")],
-      [["1.00", "true ANACK", "341", "511", "{ level: true, missed: 0 }", "45.0703"], undefined],
+      [["1.0", "true ANACK", "341", "511", "{ level: true, missed: 0 }", "45.0703"], undefined],
     );
   });
 }

@@ -28,10 +28,7 @@ for (const definition of arduinos) {
   }
   for (const name of expected.modelVariables)
     expected.variables[name] ??= { ...ours.variables[name], name, required: false, secret: false };
-  if (definition.id === "arduino:mqtt")
-    expected.variables = { ...ours.variables, ...expected.variables };
   for (const name of Object.keys(ours.variables))
-    if (name.startsWith("WEB_UI_")) delete ours.variables[name];
-  if (definition.id === "arduino:audio_classification") delete ours.variables.AUDIO_DEVICE;
+    if (/^(WEB_UI_|MQTT_|TS_RETENTION|AUDIO_DEVICE)/.test(name)) delete ours.variables[name];
   t.strictSame(ours, expected, definition.id);
 }

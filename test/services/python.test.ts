@@ -33,6 +33,7 @@ bridge.serve_one(str.upper)`;
         files: {
           "app.yaml":
             "bricks:\n  - b: { variables: { KEY: a b; $HOME } }\nbrezza: { isolation: thread }",
+          "bricks/local_brick/brick_config.yaml": "id: b\nvariables: [{ name: KEY }]",
           "bricks/local_brick/__init__.py": "word = 'local'",
         },
         main: `for (;;) { try { return yield* log(yield* bridge.call("python", "ts")); } catch { yield* sleep(20); } }`,

@@ -58,25 +58,25 @@ export interface Mqtt {
   status(): Effect<MqttStatus>;
 }
 
-export const mqttBrick: Brick<Mqtt> = {
+export const MQTT: Brick<Mqtt> = {
   id: "arduino:mqtt",
   load: () => import("./workings.ts"),
   check: async (setup) => (await import("./settings.ts")).problemsOf(setup),
 };
 
 export const mqtt: Mqtt = {
-  publish: brickCall(mqttBrick, "mqtt.publish", (running, caller, topic, payload, options) => {
+  publish: brickCall(MQTT, "mqtt.publish", (running, caller, topic, payload, options) => {
     caller.asThread("publish");
     return running.publish(topic, payload, options);
   }),
-  subscribe: brickCall(mqttBrick, "mqtt.subscribe", (running, _, filter, handler) =>
+  subscribe: brickCall(MQTT, "mqtt.subscribe", (running, _, filter, handler) =>
     running.subscribe(filter, handler),
   ),
-  unsubscribe: brickCall(mqttBrick, "mqtt.unsubscribe", (running, _, filter) =>
+  unsubscribe: brickCall(MQTT, "mqtt.unsubscribe", (running, _, filter) =>
     running.unsubscribe(filter),
   ),
-  setWill: brickCall(mqttBrick, "mqtt.setWill", (running, _, topic, payload, options) =>
+  setWill: brickCall(MQTT, "mqtt.setWill", (running, _, topic, payload, options) =>
     running.setWill(topic, payload, options),
   ),
-  status: brickCall(mqttBrick, "mqtt.status", (running) => running.status()),
+  status: brickCall(MQTT, "mqtt.status", (running) => running.status()),
 };

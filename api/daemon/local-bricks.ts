@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { type Document, isMap, isScalar, isSeq, stringify } from "yaml";
 import type { BrickDefinition } from "../../services/bricks/definitions/definition.ts";
 import { readLocalBricks } from "../../services/bricks/definitions/read.ts";
-import { writeFileAtomically } from "../../services/files/atomic-write.ts";
+import { replaceFile, writeFileAtomically } from "../../services/files/atomic-write.ts";
 import { AlreadyExists, InputError } from "../../services/files/input-error.ts";
 import { readTextFile } from "../../services/files/text-file.ts";
 import { MOST_YAML_BYTES } from "../../services/files/yaml-file.ts";
@@ -73,11 +73,11 @@ export function renameLocalBrick(
   });
   renameSync(path, target);
   try {
-    writeFileAtomically(join(target, DEFINITION_FILE), after);
+    replaceFile(join(target, DEFINITION_FILE), after);
     editManifest(app.path, (document) => renameEntry(document, old, id));
   } catch (error) {
     renameSync(target, path);
-    writeFileAtomically(join(path, DEFINITION_FILE), before);
+    replaceFile(join(path, DEFINITION_FILE), before);
     throw error;
   }
   return id;

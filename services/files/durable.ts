@@ -1,9 +1,8 @@
 /** Changes to private files that outlast a kill and a power cut, made without blocking. */
-import { randomBytes } from "node:crypto";
-import { mkdir, open, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
+import { mkdir, open, readdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { TEMPORARY, writeInBackground } from "./atomic-write.ts";
 
-const TEMPORARY = /^\.[\da-f]{16}\.tmp$/;
 /** No write takes this long, so an older temporary file is a killed writer's. */
 const ABANDONED_MILLIS = 60_000;
 
@@ -25,14 +24,7 @@ export async function writeDurably(path: string, content: string | Uint8Array): 
   const folder = dirname(path);
   const firstMade = await mkdir(folder, { recursive: true });
   await sweep(folder);
-  const temporary = join(folder, `.${randomBytes(8).toString("hex")}.tmp`);
-  try {
-    await writeFile(temporary, content, { flush: true, mode: 0o600, flag: "wx" });
-    await rename(temporary, path);
-  } catch (error) {
-    await rm(temporary, { force: true });
-    throw error;
-  }
+  await writeInBackground(path, content, 0o600);
   await syncFolder(folder);
   for (
     let made = folder;

@@ -1,10 +1,10 @@
 /** Writes a zip as a stream, with one file open at a time. */
-import { randomBytes } from "node:crypto";
-import { mkdir, open, rename, rm, writeFile } from "node:fs/promises";
+import { mkdir, open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { addAbortSignal, type PassThrough, Readable } from "node:stream";
 import { finished } from "node:stream/promises";
 import { ZipFile } from "yazl";
+import { writeInBackground } from "./atomic-write.ts";
 import { InputError, systemCause } from "./input-error.ts";
 
 export interface ZipEntry {
@@ -74,15 +74,12 @@ export function zipStream(entries: readonly ZipEntry[]): Readable {
 
 /** The file appears whole or not at all. Rejects with an `InputError`. */
 export async function writeZip(path: string, entries: readonly ZipEntry[]): Promise<void> {
-  const temporary = `${path}.${randomBytes(4).toString("hex")}.tmp`;
   const stream = zipStream(entries);
   try {
     await mkdir(dirname(path), { recursive: true });
-    await writeFile(temporary, stream, { flush: true });
-    await rename(temporary, path);
+    await writeInBackground(path, stream);
   } catch (error) {
     stream.destroy();
-    await rm(temporary, { force: true }).catch(() => {});
     if (error instanceof InputError) throw error;
     throw new InputError(path, `cannot be written: ${systemCause(error)}`);
   }

@@ -1,9 +1,9 @@
 /** Changes app.yaml, and keeps its comments, unknown keys and layout. */
-import { chmodSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Document, isAlias, isMap, isScalar, visit, YAMLMap, YAMLSeq } from "yaml";
+import { replaceFile } from "../files/atomic-write.ts";
 import { check } from "../files/fields.ts";
-import { AlreadyExists, InputError, messageOf, systemCause } from "../files/input-error.ts";
+import { AlreadyExists, InputError, messageOf } from "../files/input-error.ts";
 import { readStart, readTextFile } from "../files/text-file.ts";
 import { MOST_YAML_BYTES, MOST_YAML_VALUES, parseYaml } from "../files/yaml-file.ts";
 import { MANIFEST_FILE } from "./app-folder.ts";
@@ -24,19 +24,6 @@ export interface BrickChanges {
   readonly devices?: readonly string[] | undefined;
 }
 
-/** The file may hold secrets, so its mode stays. So does a link to it. */
-function replaceKeepingMode(path: string, text: string): void {
-  const target = realpathSync(path);
-  const temporary = `${target}.${process.pid}.tmp`;
-  try {
-    writeFileSync(temporary, text, { mode: 0o600, flush: true });
-    chmodSync(temporary, statSync(target).mode);
-    renameSync(temporary, target);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
-}
-
 /** Atomic, and in UTF-8. Throws an `InputError`, and changes nothing, if the result would not load. */
 export function editManifest(appPath: string, change: (document: Document) => void): void {
   const path = join(appPath, MANIFEST_FILE);
@@ -55,11 +42,7 @@ export function editManifest(appPath: string, change: (document: Document) => vo
   if (Buffer.byteLength(content) > MOST_YAML_BYTES)
     throw new InputError(path, "would grow too large to load; keep data in files of its own");
   check(parseYaml(changed, path, MOST_YAML_VALUES), manifestSchema);
-  try {
-    replaceKeepingMode(path, content);
-  } catch (error) {
-    throw new InputError(path, `cannot be written: ${systemCause(error)}`);
-  }
+  replaceFile(path, content);
 }
 
 /** An empty file gets one. */

@@ -1,16 +1,5 @@
 /** Changes one key in a user's file, and leaves every other byte as it was. */
-import {
-  accessSync,
-  chmodSync,
-  chownSync,
-  constants,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { InputError, systemCause } from "../files/input-error.ts";
+import { replaceFile } from "../files/atomic-write.ts";
 import { readStart } from "../files/text-file.ts";
 import { decodePropertyText, MOST_PROPERTY_BYTES } from "./decode.ts";
 import { arduinoSyntax, hostOsSuffix } from "./dialects/arduino.ts";
@@ -81,22 +70,6 @@ function withProperty(text: string, where: string, syntax: Syntax, property: Pro
   return (text.startsWith("\uFEFF") ? "\uFEFF" : "") + kept.join("");
 }
 
-/** The new file has the old one's mode and owner before it takes its place. */
-function replaceFile(path: string, bytes: Buffer): void {
-  const target = realpathSync(path);
-  accessSync(target, constants.W_OK);
-  const { mode, uid, gid } = statSync(target);
-  const temporary = `${target}.${process.pid}.tmp`;
-  try {
-    writeFileSync(temporary, bytes, { mode: 0o600, flush: true });
-    chownSync(temporary, uid, gid);
-    chmodSync(temporary, mode);
-    renameSync(temporary, target);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
-}
-
 /** Rewrites the entry that wins for `key`, or appends one. The file must exist and be valid. */
 export function setInFile(path: string, key: string, value: string, dialect: DialectName): void {
   const { bytes } = readStart(path, MOST_PROPERTY_BYTES + 1);
@@ -108,9 +81,5 @@ export function setInFile(path: string, key: string, value: string, dialect: Dia
     const message = "the file's encoding cannot hold this; save the file as UTF-8";
     throw new PropertyError({ key, origin: path, message });
   }
-  try {
-    replaceFile(path, changed);
-  } catch (error) {
-    throw new InputError(path, `cannot be written: ${systemCause(error)}`);
-  }
+  replaceFile(path, changed);
 }

@@ -171,7 +171,17 @@ export function byKey<
   return byValue(pick, [...maps.values()]) as Field<Variants<Key, Forms>>;
 }
 
-export const flag: Field<boolean> = v.boolean("must be true or false");
+/** Also `True` and `FALSE`, which the reader keeps as text. */
+export const flag: Field<boolean> = v.lazy((input) => {
+  const message = "must be true or false";
+  return typeof input === "string"
+    ? v.pipe(
+        v.string(),
+        v.regex(/^(true|false)$/i, message),
+        v.transform((word) => word.toLowerCase() === "true"),
+      )
+    : v.boolean(message);
+});
 
 /** Throws an `InputError` for the first field that is wrong. An empty file is an empty map. */
 export function check<Output>(file: Document, schema: Field<Output>): Output {

@@ -14,16 +14,7 @@ const MOST_BRICK_FOLDERS = 2000;
 
 const words = v.nullish(text, "");
 const names = v.nullish(list(text), []);
-/** The reader keeps `True` and `FALSE` as text. */
-const spelledFlag = v.pipe(
-  v.string(),
-  v.regex(/^(true|false)$/i, "must be true or false"),
-  v.transform((word) => word.toLowerCase() === "true"),
-);
-const off = v.nullish(
-  v.lazy((input) => (typeof input === "string" ? spelledFlag : flag)),
-  false,
-);
+const off = v.nullish(flag, false);
 const identifier = v.pipe(
   text,
   v.check((name) => name.trim() !== "", "is empty; give it a value"),

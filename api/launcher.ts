@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect";
 import { stopEsbuild } from "../services/bundler/esbuild.ts";
 import { InputError, messageOf } from "../services/files/input-error.ts";
 import { type App, loadApp } from "../services/manifest/app-folder.ts";
+import { variablePrefix } from "../services/properties/service/app-layers.ts";
 import { SharedObjects } from "../services/supervisor/shared-objects.ts";
 import { startOrder } from "../services/supervisor/start-order.ts";
 import { AppWatcher } from "../services/supervisor/watcher.ts";
@@ -88,7 +89,10 @@ export class Launcher {
         refusals.push([app.folder, messageOf(plan)]);
         continue;
       }
-      const collisions = await this.#portCollisions(plan, sound);
+      const collisions = [
+        ...this.#nameCollisions(app, [...sound.keys()]),
+        ...(await this.#portCollisions(plan, sound)),
+      ];
       if (collisions.length > 0) refusals.push([app.folder, collisions.join("\n")]);
       else sound.set(app, plan);
     }
@@ -131,6 +135,15 @@ export class Launcher {
     const refused = this.#system.supervisor.statuses.map(({ app }) => app);
     const { ordered, stuck } = startOrder([...apps, ...earlier], [...brokenNames, ...refused]);
     return { ordered: ordered.filter((app) => apps.includes(app)), stuck };
+  }
+
+  /** With the apps that run or are about to. Each would read the other's variables, and so its secrets. */
+  #nameCollisions({ folder, path }: App, starting: readonly App[]): string[] {
+    const prefix = variablePrefix(folder);
+    const running = this.#system.supervisor.activeApps.map(({ plan }) => plan.name);
+    return [...running, ...starting.map((app) => app.folder)]
+      .filter((other) => other !== folder && variablePrefix(other) === prefix)
+      .map((other) => `${path}: would share the variables ${prefix}* with ${other}; rename one`);
   }
 
   /** With the apps that run, those that are about to, and other programs. */
@@ -181,7 +194,8 @@ export class Launcher {
     const result = await orInputError(async () => {
       const app = loadApp(path);
       const cause = this.#order([app], []).stuck.get(app);
-      if (cause !== undefined) throw InputError.of([cause]);
+      const causes = cause === undefined ? this.#nameCollisions(app, []) : [cause];
+      if (causes.length > 0) throw InputError.of(causes);
       this.#shared.declare(app);
       return { app, plan: await planApp(this.#system, app, last?.at) };
     });

@@ -2,7 +2,7 @@
 import { Alarm } from "../../kernel/alarms.ts";
 import type { LogLevel } from "../../kernel/domain.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import { MOST_LINE_LENGTH } from "./lines.ts";
+import { MOST_LINE_LENGTH, shortened } from "./lines.ts";
 
 const LINES_PER_SECOND = 1000;
 const BURST_LINES = 10_000;
@@ -39,9 +39,7 @@ export class LogThrottle implements LogSink {
       this.dropped(1);
       return;
     }
-    const excess = message.length - MOST_LINE_LENGTH;
-    const kept =
-      excess > 0 ? `${message.slice(0, MOST_LINE_LENGTH)}… (${excess} more characters)` : message;
+    const kept = shortened(message, MOST_LINE_LENGTH);
     this.#allowance -= Math.max(1, Math.ceil(kept.length / LINE_LENGTH));
     // An app that never lets the alarm fire still has its losses reported.
     if (this.#report.isArmed && now >= this.#report.deadline) this.flush();

@@ -5,6 +5,7 @@ import type { Scope } from "effect/Scope";
 import { Completion } from "../../kernel/completion.ts";
 import type { Domain, LogLevel } from "../../kernel/domain.ts";
 import { Thread } from "../../kernel/thread.ts";
+import { shortened } from "../logs/lines.ts";
 import { type LogThrottle, throttled } from "../logs/throttle.ts";
 import { type AppState, type AppStatus, isOver } from "./events.ts";
 import type { Part } from "./part.ts";
@@ -96,7 +97,7 @@ export class Supervised {
     this.status = {
       app: this.plan.name,
       state,
-      ...(reason !== undefined && { reason: reason.slice(0, MOST_REASON_LENGTH) }),
+      ...(reason !== undefined && { reason: shortened(reason, MOST_REASON_LENGTH) }),
       ...(pid !== undefined && { pid }),
     };
     this.reporter.state(this.status);
@@ -141,7 +142,7 @@ export class Supervised {
     this.#enter("starting");
     return Effect.map(run.live(onRunning), ({ cause, reason }) => {
       if (this.#request !== undefined && cause === "fault") {
-        this.reporter.log("error", reason.slice(0, MOST_REASON_LENGTH));
+        this.reporter.log("error", shortened(reason, MOST_REASON_LENGTH));
         return { reason: this.#request.reason, delay: undefined };
       }
       let delay: number | undefined;

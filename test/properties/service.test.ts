@@ -205,6 +205,29 @@ t.test("an app finds nothing of another's, and secrets are masked", async (t) =>
   );
 });
 
+t.test("of two apps that would get the same variables, the second is refused", async (t) => {
+  const events = await runApps({ "My App": "", "my-app": "", myapp: "" });
+  t.match(events.reason("my-app"), "would share the variables BREZZA_APP_MY_APP__* with My App");
+  for (const app of ["My App", "myapp"]) t.equal(events.states(app).at(-1), "stopped");
+});
+
+t.test("a secret is masked before properties are used, and where a line is cut", async (t) => {
+  const main = `yield* log("0pen-sesame");
+    yield* log("x".repeat(16_378) + "0pen-sesame" + "x".repeat(99));
+    process.stdout.write("x".repeat(16_380) + "0pen-");
+    process.stdout.write("sesame\\n");
+    throw new Error("0pen-sesame".repeat(999));`;
+  const settings = { secrets: ["key"], properties: { key: "0pen-sesame" }, restart: "never" };
+  const events = await runApps({ vault: { main, settings } });
+  t.match(events.logs("vault"), [
+    /^\*{8}$/,
+    /x\*{8}… \(104 more characters\)$/,
+    /x\*{8}…$/,
+    /^…\*{8}$/,
+  ]);
+  t.match(events.reason("vault"), /\*{8}.{0,3}… \(\d+ more characters\)$/);
+});
+
 t.test(
   "the thermostat's set point changes while it runs, and outlasts a kill and a full disk",
   async (t) => {

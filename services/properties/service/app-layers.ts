@@ -25,6 +25,11 @@ function upperCased(name: string): string {
     .replace(/^_|_$/g, "");
 }
 
+/** How the names of the variables that set this app's properties start. */
+export function variablePrefix(folder: string): string {
+  return `BREZZA_APP_${upperCased(folder)}__`;
+}
+
 async function defaultsOf(app: App): Promise<Property[]> {
   const [file, other] = DEFAULTS_FILES.filter((name) => app.has(name));
   if (file === undefined) return [];
@@ -35,7 +40,7 @@ async function defaultsOf(app: App): Promise<Property[]> {
 
 /** A name cannot hold dots, dashes or lower case, so it stands for the known key that is spelt alike. */
 function fromVariables(app: App, known: readonly string[]): Property[] {
-  const prefix = `BREZZA_APP_${upperCased(app.folder)}__`;
+  const prefix = variablePrefix(app.folder);
   const keys = new Map(known.map((key) => [upperCased(key), key]));
   return Object.entries(process.env)
     .filter(([name]) => name.startsWith(prefix))

@@ -123,6 +123,8 @@ export class PropertyService {
           opened.refresh();
           return opened;
         };
+        // Its secrets are masked before it runs, since it can also read them from its files.
+        if (app.manifest.brezza.secrets.length > 0) live = open();
         this.#views.set(app.folder, () => (live ??= open()));
         return Effect.addFinalizer(() =>
           Effect.sync(() => {

@@ -23,7 +23,7 @@ const LEFT_OUT = new Set([".cache", ".git"]);
 const GONE = new Set(["ENOENT", "ENOTDIR", "ELOOP"]);
 
 /** Both are absolute, and may be the same. */
-export function isInside(path: string, folder: string): boolean {
+function isInside(path: string, folder: string): boolean {
   return join(path, sep).startsWith(join(folder, sep));
 }
 

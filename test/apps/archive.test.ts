@@ -266,20 +266,19 @@ t.test("a clone has a folder of its own, and no data", async (t) => {
   t.equal(statSync(join(named, "ts/main.ts")).mode & 0o777, 0o755);
 });
 
-t.test("a cache is removed, or emptied behind its link", async (t) => {
+t.test("a cache is removed, and only the link of a deploy is followed", async (t) => {
   const app = appWith({ ".cache/a/b": "", "data/a": "" });
   const cache = join(app, ".cache");
   await cleanCache(app);
   await cleanCache(app);
   t.notOk(existsSync(cache));
 
-  symlinkSync(folderWith({ "a/b": "" }), cache);
+  const home = folderWith({ ".local/share/brezza/cache/demo/a/b": "", "Documents/letter": "" });
+  symlinkSync(join(home, "Documents"), cache);
+  await cleanCache(app);
+  t.same([existsSync(cache), readdirSync(join(home, "Documents"))], [false, ["letter"]]);
+  symlinkSync(join(home, ".local/share/brezza/cache/demo"), cache);
   await cleanCache(app);
   t.same(readdirSync(cache), []);
-  for (const target of ["..", "data"]) {
-    rmSync(cache);
-    symlinkSync(target, cache);
-    await t.rejects(cleanCache(app), /has files of the app/);
-  }
   await t.rejects(cleanCache(folderWith()), /has no app.yaml/);
 });

@@ -141,9 +141,18 @@ export class AppManager {
     if (this.isActive(path)) await this.runtime.stop(basename(path));
   }
 
+  /** An app that cannot even be looked at fails by itself, and takes neither the others nor the daemon along. */
   async #launch(paths: readonly string[]): Promise<void> {
     for (const path of paths) this.#paths.set(basename(path), path);
-    if (paths.length > 0) await this.runtime.launch(paths);
+    if (paths.length === 0) return;
+    try {
+      await this.runtime.launch(paths);
+    } catch (error) {
+      const [only, other] = paths as [string, ...string[]];
+      if (other !== undefined) for (const path of paths) await this.#launch([path]);
+      else if (!this.isActive(only))
+        this.runtime.supervisor.refuseApp(basename(only), messageOf(error));
+    }
   }
 
   #settled(path: string): Promise<AppStatus> {

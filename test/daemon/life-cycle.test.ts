@@ -1,7 +1,9 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { startDaemon } from "brezza/runtime";
 import t from "tap";
+import { DaemonClient } from "../../api/daemon/client.ts";
+import { logPaths } from "../../services/logs/log-file.ts";
 import { Events } from "../support/apps.ts";
 import { startCli } from "../support/cli.ts";
 import { homeWith } from "../support/daemon.ts";
@@ -117,6 +119,18 @@ t.test("state of version 1 is restored in the order that the apps need", async (
   ]);
 });
 
+t.test("an app that cannot be launched keeps neither the daemon nor the others down", async (t) => {
+  const { cwd } = homeWith({ python: stays, a: stays });
+  const wishes = ["user:python", "user:a"].map((id) => ({ id, wish: "running" }));
+  writeFiles(cwd, { ".local/state/brezza/daemon.json": remembered(wishes) });
+  const { daemon, events } = await embedded(t, cwd);
+  await events.until(() => events.logs("a").length > 0);
+  t.same(events.states("python"), ["failed"]);
+
+  await new DaemonClient(dirname(daemon.socket)).status();
+  t.match(readFileSync(logPaths(join(cwd, "ArduinoApps/a")).current, "utf8"), '"message":"up"');
+});
+
 t.test("damaged state is put aside, and newer state is left alone", async (t) => {
   const { cwd } = homeWith({});
   const file = join(
@@ -160,10 +174,8 @@ t.test(
       [events.states("a").at(-1), existsSync(join(cwd, "ArduinoApps/a/.cache/brezza"))],
       ["stopped", false],
     );
-    await eventually(
-      () =>
-        !readFileSync(join(cwd, ".local/state/brezza/daemon.json"), "utf8").includes("user:once"),
-    );
+    const memory = join(cwd, ".local/state/brezza/daemon.json");
+    t.ok(await eventually(() => !readFileSync(memory, "utf8").includes("user:once")));
   },
 );
 

@@ -1,6 +1,6 @@
 /** The routes that arduino-app-cli does not have. They serve brezza's own commands. */
 import { realpathSync } from "node:fs";
-import { Hono } from "hono";
+import { Hono, type MiddlewareHandler } from "hono";
 import manifest from "../../../package.json" with { type: "json" };
 import { decodeId } from "../../../services/apps/ids.ts";
 import { packageRoot } from "../../../services/files/package-root.ts";
@@ -32,7 +32,10 @@ export function ownRoutes(apps: AppManager): Hono {
     appsFolder: ids.apps,
   });
   const pathOf = (encoded: string): string => ids.pathOf(decodeId(encoded));
+  // The commands read logs from their files, so those are to hold all that came before a reply.
+  const flushingLogs: MiddlewareHandler = (_, next) => next().then(() => runtime.flushLogs());
   return new Hono()
+    .use(flushingLogs)
     .get("/status", (context) =>
       context.json({ ...identity(), statuses: Object.fromEntries(apps.statuses) }),
     )
@@ -51,7 +54,6 @@ export function ownRoutes(apps: AppManager): Hono {
     .post("/apps/:id/stop", async (context) => {
       const path = pathOf(context.req.param("id"));
       await apps.stop(path);
-      await runtime.flushLogs();
       return context.json(apps.statuses.get(path) ?? { state: "stopped" });
     });
 }

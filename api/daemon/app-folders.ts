@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { existsSync, lstatSync, realpathSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { isDeployed } from "../../services/deploy/agent/layout.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { MANIFEST_FILE } from "../../services/manifest/app-folder.ts";
 import { folderNameOf } from "../../services/manifest/new-app.ts";
@@ -37,6 +38,8 @@ export async function deleteApp(apps: AppManager, path: string): Promise<void> {
 /** Where the app belongs under this name. Throws an `InputError` if it cannot go there. */
 export function placeFor(apps: AppManager, path: string, name: string): string {
   checkUsersApp(apps, path);
+  // The next deploy would link it under its old name too, and it would run twice on the same data.
+  if (isDeployed(path)) return path;
   const target = join(dirname(path), folderNameOf(name));
   if (target !== path && existsSync(target))
     throw new InputError(target, "exists already; choose another name");

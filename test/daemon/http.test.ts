@@ -7,7 +7,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { type DaemonOptions, startDaemon } from "brezza/runtime";
 import t, { type Test } from "tap";
 import { appFiles } from "../support/apps.ts";
-import { type Files, folderWith } from "../support/files.ts";
+import { type Files, folderWith, writeFiles } from "../support/files.ts";
 
 const IDLE = 'yield* log("hello"); yield* sleep("1 hours");';
 const SECRET = "12345:very-secret";
@@ -119,7 +119,10 @@ t.test("apps are listed, made, cloned, renamed and deleted", async (t) => {
 });
 
 t.test("only the user's apps are deleted or renamed", async (t) => {
-  const { apps, status } = await serve(t, { ...FILES, ...appFiles({ "idle/data/inner": IDLE }) });
+  const { apps, call, status } = await serve(t, {
+    ...FILES,
+    ...appFiles({ "idle/data/inner": IDLE }),
+  });
   const outside = folderWith(appFiles({ far: IDLE }));
   symlinkSync(outside, join(apps, "link"));
   for (const id of [
@@ -136,6 +139,13 @@ t.test("only the user's apps are deleted or renamed", async (t) => {
   for (const id of ["user:..", "user:", "idle", "user:a\0"])
     t.equal(await status("DELETE", `/apps/${idOf(id)}`), 412);
   t.ok(existsSync(join(outside, "far/app.yaml")));
+
+  writeFiles(join(apps, "../current/apps"), appFiles({ sent: IDLE }));
+  symlinkSync("../current/apps/sent", join(apps, "sent"));
+  t.match((await call("PATCH", at("sent"), { name: "Moved" })).json, {
+    id: idOf("user:sent"),
+    name: "Moved",
+  });
 });
 
 t.test("start, stop, logs, events and resources are streams", async (t) => {

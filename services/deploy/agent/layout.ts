@@ -1,7 +1,7 @@
 /** Where things are on a board. */
 import { mkdirSync, readlinkSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 
 /** Relative to the home folder, as the unit needs them. */
 export const ROOT_IN_HOME = ".local/share/brezza";
@@ -22,6 +22,11 @@ export function linkTarget(path: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Whether this entry of the daemon's folder of apps is the link that a deploy makes. */
+export function isDeployed(path: string): boolean {
+  return linkTarget(path) === `../current/apps/${basename(path)}`;
 }
 
 /** Atomic: there is no moment without the link. */

@@ -17,7 +17,7 @@ import { basename, dirname, join } from "node:path";
 import { type FileRecord, hashOf, holds } from "../../release/content.ts";
 import type { Release } from "../protocol.ts";
 import type { Inbox } from "./inbox.ts";
-import { inRoot, linkTarget, setLink } from "./layout.ts";
+import { inRoot, isDeployed, linkTarget, setLink } from "./layout.ts";
 
 const RELEASE_FILE = "release.json";
 const FORMAT_VERSION = 1;
@@ -110,13 +110,11 @@ export async function receiveRelease(
   return name;
 }
 
-function isDeployed(app: string): boolean {
-  return linkTarget(inRoot("apps", app)) === `../current/apps/${app}`;
-}
-
 /** The daemon's folder of apps also holds those that were imported on the board. */
 export function checkNamesAreFree(apps: readonly string[]): void {
-  const taken = apps.find((app) => existsSync(inRoot("apps", app)) && !isDeployed(app));
+  const taken = apps.find(
+    (app) => existsSync(inRoot("apps", app)) && !isDeployed(inRoot("apps", app)),
+  );
   if (taken !== undefined)
     throw new Error(`${inRoot("apps", taken)} was not deployed; rename it or the bundle's app`);
 }
@@ -129,7 +127,7 @@ export function switchTo(name: string | undefined): void {
   for (const app of apps) setLink(inRoot("apps", app), `../current/apps/${app}`);
   mkdirSync(inRoot("apps"), { recursive: true });
   for (const app of readdirSync(inRoot("apps")))
-    if (isDeployed(app) && !apps.includes(app)) rmSync(inRoot("apps", app));
+    if (isDeployed(inRoot("apps", app)) && !apps.includes(app)) rmSync(inRoot("apps", app));
 }
 
 /** Removes all but the newest, and those in use. Links are not followed, so no data goes with them. */

@@ -16,7 +16,10 @@ export interface Places {
   appAt(id: string): string;
 }
 
-export async function placesOf({ state, apps }: AppSettings): Promise<Places> {
+export async function placesOf({
+  state,
+  apps,
+}: Pick<AppSettings, "state" | "apps">): Promise<Places> {
   const daemon = new DaemonClient(state);
   const status = await daemon.status();
   const ids = new AppIds(apps ?? status?.appsFolder);

@@ -7,10 +7,17 @@ import { NOTHING, type Offer } from "./offer.ts";
 const FOLDER = /^(folder|dir|directory)$/i;
 const FILE = /\b(file|path|model|sample|source|zip|archive|device|out|output)\b/i;
 
+/** An id, and for one of the user's apps also its folder, which the commands take as well. */
 async function apps(): Promise<Offer> {
   const { listApps } = await import("../../api/list-apps.ts");
+  const { placesOf } = await import("../app/places.ts");
   try {
-    return { words: listApps().apps.flatMap(({ id, name }) => [id, name]), kind: "folders" };
+    const { ids } = await placesOf({
+      state: process.env.BREZZA_STATE,
+      apps: process.env.BREZZA_APPS,
+    });
+    const found = listApps(undefined, { apps: ids.apps }).apps;
+    return { words: found.flatMap(({ id }) => [id, id.replace(/^user:/, "")]), kind: "folders" };
   } catch (error) {
     if (error instanceof InputError) return { words: [], kind: "folders" };
     throw error;

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync } from "node:fs";
 import { join } from "node:path";
+import { startDaemon } from "brezza/runtime";
 import t from "tap";
 import { answer } from "../../cli/completion/answer.ts";
 import { createProgram } from "../../cli/program.ts";
@@ -12,10 +13,10 @@ const tool = arduinoCli();
 const home = folderWith({
   "ArduinoApps/my garden/app.yaml": "name: Smart Garden",
   "ArduinoApps/my garden/ts/main.ts": "",
-  "ArduinoApps/odd/app.yaml": `name: ${JSON.stringify(ODD)}`,
-  "ArduinoApps/odd/ts/main.ts": "",
-  "ArduinoApps/two/app.yaml": 'name: "Two\\nlines"',
-  "ArduinoApps/two/ts/main.ts": "",
+  [`ArduinoApps/${ODD}/odd/app.yaml`]: "name: Odd",
+  [`ArduinoApps/${ODD}/odd/ts/main.ts`]: "",
+  "ArduinoApps/Two\nlines/two/app.yaml": "name: Two",
+  "ArduinoApps/Two\nlines/two/ts/main.ts": "",
   brezza: `#!/bin/sh\nexec "${process.execPath}" "${join(ROOT, "dist/cli.cjs")}" "$@"\n`,
 });
 chmodSync(join(home, "brezza"), 0o755);
@@ -45,10 +46,18 @@ t.test("the words come from the commands", async (t) => {
     "completion z": ["words", "zsh"],
     "visit user:m": ["folders", "my\\ garden"],
     "visit Two": ["folders"],
-    "visit 'Smart Garden' ": ["files"],
+    "visit Smart": ["folders"],
+    "visit 'my garden' ": ["files"],
   }))
     t.same(await ask(line), expected, line);
-  t.same(await ask("visit Smart\\ G", "Smart\\ G"), ["folders", "Smart\\ Garden"]);
+  t.same(await ask("visit my\\ g", "my\\ g"), ["folders", "my\\ garden"]);
+});
+
+t.test("with a daemon, the apps are those of its folder", async (t) => {
+  const apps = folderWith({ "deployed/app.yaml": "name: A", "deployed/ts/main.ts": "" });
+  const daemon = await startDaemon({ apps });
+  t.teardown(daemon.shutdown);
+  t.same(await ask("app start dep"), ["folders", "deployed"]);
 });
 
 t.test("bash reads a name as text, in any quotes", async (t) => {
@@ -57,7 +66,7 @@ t.test("bash reads a name as text, in any quotes", async (t) => {
     const [, word = ""] = await ask(`visit ${quote}Od`, "Od");
     typed.push(quote + word + (word.endsWith(quote) ? "" : quote));
   }
-  t.equal(bash(`printf '%s\\n' ${typed.join(" ")}`), `${ODD}\n`.repeat(3));
+  t.equal(bash(`printf '%s\\n' ${typed.join(" ")}`), `${ODD}/odd\n`.repeat(3));
 });
 
 t.test("the script completes in bash, and asks arduino-cli for its own words", async (t) => {

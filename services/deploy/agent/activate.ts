@@ -29,7 +29,7 @@ export async function activate(
   const good = releaseAt("good");
   const unitBefore = installedUnit();
   const isInPlace = release === good && release === releaseAt("current");
-  if (isInPlace && unitBefore === unitText() && reportOf(release) !== undefined)
+  if (isInPlace && unitBefore === unitText() && (await reportOf(release)) !== undefined)
     return { outcome: "unchanged", release };
 
   let reason: string;

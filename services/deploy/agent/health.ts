@@ -1,7 +1,9 @@
 /** Whether a release's apps come up, and stay up. */
-import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { realpathSync } from "node:fs";
+import { get } from "node:http";
 import { join } from "node:path";
+import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { readLog } from "../../logs/read-log.ts";
 import type { AppState } from "../../supervisor/events.ts";
@@ -27,17 +29,21 @@ interface Report {
 }
 
 /** Nothing unless the daemon that answers is this release's. */
-export function reportOf(release: string): Report | undefined {
-  const folder = realpathSync(folderOf(release));
-  const top = ["top", "--once", "--format", "json", "--state", inHome(STATE_IN_HOME)];
-  const { stdout } = spawnSync(join(folder, "bin/brezza"), top, {
-    encoding: "utf8",
-    timeout: MOST_ANSWER_MILLIS,
-    maxBuffer: 16 * 1024 * 1024,
+export async function reportOf(release: string): Promise<Report | undefined> {
+  const root = join(realpathSync(folderOf(release)), "runtime");
+  const request = get({
+    socketPath: inHome(STATE_IN_HOME, "daemon.sock"),
+    path: "/v1/brezza/top",
+    signal: AbortSignal.timeout(MOST_ANSWER_MILLIS),
+    agent: false,
   });
   try {
-    const report = JSON.parse(stdout) as Report;
-    return report.root === join(folder, "runtime") ? report : undefined;
+    const [response] = await once(
+      request.on("error", () => {}),
+      "response",
+    );
+    const report = (await json(response)) as Report;
+    return report.root === root ? report : undefined;
   } catch {
     return undefined;
   }
@@ -54,13 +60,11 @@ async function describeFault({ app, state, reason }: AppReport): Promise<string>
 }
 
 function awaited(report: Report | undefined, apps: readonly string[]): string[] {
-  if (report === undefined) return ["the daemon"];
-  // An app that the user has stopped, or that has done its work, is as it should be.
-  const unsettled = apps.filter((name) => {
-    const state = report.apps.find(({ app }) => app === name)?.state;
-    return state !== "running" && state !== "stopped";
-  });
-  return unsettled.length > 0 || report.ready ? unsettled : ["the daemon"];
+  if (!report?.ready) return ["the daemon"];
+  // One that has done its work is as it should be. So is one that the user has stopped, which is not listed.
+  return report.apps
+    .filter(({ app, state }) => apps.includes(app) && state !== "running" && state !== "stopped")
+    .map(({ app }) => app);
 }
 
 /** Throws the reason if they do not. Apps that are not the release's own do not count. */
@@ -74,7 +78,7 @@ export async function awaitHealthy(
   for (;;) {
     await sleep(POLL_MILLIS);
     if (hasEnded()) throw new Error(`the daemon ended\n${lastLines()}`.trim());
-    const report = reportOf(release);
+    const report = await reportOf(release);
     const faulty = (report?.apps ?? []).filter(
       ({ app, state, restarts }) => apps.includes(app) && (state === "failed" || restarts > 0),
     );

@@ -61,6 +61,7 @@ AuthorizedKeysFile ${at("user.pub")}
 PidFile none
 StrictModes no
 PasswordAuthentication no
+Compression no
 SetEnv PATH=${path}
 `,
     ssh_config: `HostName 127.0.0.1

@@ -14,6 +14,8 @@ import { promisify } from "node:util";
 import t from "tap";
 import { buildBundle } from "../../api/build.ts";
 import { type DeployOptions, deploy } from "../../api/deploy.ts";
+import { sizeOf } from "../../services/release/content.ts";
+import { BUNDLE_FILE, readManifest } from "../../services/release/manifest.ts";
 import { cli } from "../support/cli.ts";
 import { folderWith, writeFiles } from "../support/files.ts";
 import { startBoard } from "./board.ts";
@@ -23,7 +25,13 @@ const board = await startBoard();
 t.teardown(board.stop);
 
 const root = join(board.home, ".local/share/brezza");
-const apps = folderWith({ "counter/app.yaml": "name: Counter\n" });
+const inThread = "brezza: { isolation: thread }\n";
+const apps = folderWith({
+  "counter/app.yaml": "name: Counter\n",
+  "idle/app.yaml": `name: Idle\n${inThread}`,
+  "idle/ts/main.ts": `import { app, sleep } from "brezza";
+export default app(function* () { yield* sleep("1 hour"); });`,
+});
 const bundle = join(folderWith(), "bundle");
 const target = process.arch === "arm64" ? "linux-arm64" : "linux-x64";
 const sshArguments = ["-F", board.sshConfig];
@@ -31,8 +39,15 @@ const sshArguments = ["-F", board.sshConfig];
 const read = (...names: string[]) => readFileSync(join(...names), "utf8");
 const current = () => basename(readlinkSync(join(root, "current")));
 const starts = () => read(root, "data/counter/starts").trim().split("\n");
-const build = (options = {}) =>
-  buildBundle({ apps: [apps], out: bundle, target, offline: true, board: "sim", ...options });
+
+/** Gives the size. Most of a bundle is its packages, which no deploy here needs. */
+async function build(options = {}) {
+  await buildBundle({ apps: [apps], out: bundle, target, offline: true, board: "sim", ...options });
+  const manifest = readManifest(bundle);
+  const files = manifest.files.filter(({ path }) => !path.startsWith("runtime/node_modules/"));
+  writeFileSync(join(bundle, BUNDLE_FILE), JSON.stringify({ ...manifest, files }));
+  return sizeOf(files);
+}
 
 function buildVersion(version: string, then = 'yield* sleep("1 hour");') {
   writeFiles(apps, {
@@ -57,13 +72,15 @@ async function send(options: Partial<DeployOptions> = {}) {
   return result;
 }
 
-async function top() {
-  const command = ".local/bin/brezza top --once --format json";
+async function onBoard(words: string) {
+  const command = `.local/bin/brezza ${words} --format json`;
   const { stdout } = await promisify(execFile)("ssh", [...sshArguments, "board", command]);
   return JSON.parse(stdout.slice(stdout.indexOf("{")));
 }
 
-await buildVersion("one");
+const states = async () => (await onBoard("top")).apps.map(({ app, state }) => `${app} ${state}`);
+
+const firstSize = await buildVersion("one");
 
 t.test("a board that is not ready is told what it needs, and is left alone", async (t) => {
   const answering = async (command: string, script: string) => {
@@ -84,18 +101,17 @@ t.test("a board that is not ready is told what it needs, and is left alone", asy
 });
 
 t.test("a first install that was cut goes on where it ended", async (t) => {
-  board.cable.bytesLeft = 4_000_000;
+  board.cable.bytesLeft = firstSize * 0.8;
   t.match(await send(), { outcome: "failed", reason: "Deploy again" });
   t.notOk(existsSync(join(root, "current")));
 
-  const { size } = await build();
   const { connections } = board.cable;
   const result = await send();
   t.match(result, { outcome: "deployed", release: /^1-/ });
-  t.ok(result.sentBytes < size - 1_000_000);
+  t.ok(result.sentBytes < firstSize * 0.7);
   t.equal(board.cable.connections, connections + 1);
   t.same(starts(), ["one"]);
-  t.match((await top()).apps, [{ app: "counter", state: "running" }]);
+  t.same(await states(), ["counter running", "idle running"]);
   t.ok(existsSync(join(board.home, "enabled")));
 });
 
@@ -132,18 +148,16 @@ t.test("an upgrade sends what changed or was damaged, and keeps what the board m
   writeFiles(root, {
     "current/runtime/LICENSE": "damaged",
     "current/apps/counter/.cache/kept": "kept",
-    "apps/imported/app.yaml": "name: Imported\n",
-    "apps/imported/ts/main.ts": `import { app, sleep } from "brezza";
-import * as Effect from "effect/Effect";
-export default app(function* () { yield* sleep(yield* Effect.succeed("1 hour")); });`,
+    "cache/idle/old": "",
   });
+  await onBoard("app clean-cache idle --force");
+  t.same(readdirSync(join(root, "current/apps/idle/.cache")), []);
   await buildVersion("two");
-  t.match(await send(), { outcome: "deployed", sentFiles: 3 });
+  t.match(await send({ timeout: 30_000 }), { outcome: "deployed", sentFiles: 3 });
   t.equal(inode(), before);
   t.same(starts(), ["one", "two"]);
   t.equal(read(root, "current/apps/counter/.cache/kept"), "kept");
-  t.match((await top()).apps, [{ app: "counter" }, { app: "imported", state: "running" }]);
-  rmSync(join(root, "apps/imported"), { recursive: true });
+  t.same(await states(), ["counter running"], "an app that was stopped stays so");
 });
 
 t.test("a release whose app dies soon after its start is rolled back", async (t) => {
@@ -170,18 +184,20 @@ t.test("the board rolls back by itself when cut off, and lets no other deploy in
     reason: /the daemon ended\n.*bord/,
   });
   t.equal(current(), good);
-  t.match((await top()).apps, [{ app: "counter", state: "running" }]);
+  t.same(await states(), ["counter running"]);
 });
 
-t.test("old releases are pruned, and the data of a removed app stays", async (t) => {
+t.test("old releases are pruned, but no data and no imported app", async (t) => {
   const others = folderWith({
     "other app/app.yaml": "name: Other\n",
     "other app/ts/main.ts": 'import { app } from "brezza"; export default app(function* () {});',
   });
+  writeFiles(root, { "apps/imported/app.yaml": "name: Broken, which does not count" });
   const before = starts();
   await build({ apps: [others] });
   t.match(await send({ keep: 1 }), { outcome: "deployed" });
   t.same(readdirSync(join(root, "releases")), [current()]);
-  t.same(readdirSync(join(root, "apps")), ["other app"]);
+  t.same(readdirSync(join(root, "apps")), ["imported", "other app"]);
+  t.same(await states(), ["imported failed", "other app stopped"]);
   t.same(starts(), before);
 });

@@ -151,14 +151,16 @@ export class Launcher {
     { ports }: PlannedApp,
     starting: ReadonlyMap<App, PlannedApp>,
   ): Promise<string[]> {
-    // In virtual time nothing listens.
-    if (ports.length === 0 || this.#system.kernel.clock.isVirtual) return [];
+    if (ports.length === 0) return [];
     const { portProblems } = await import("../services/bricks/definitions/ports.ts");
     const running = this.#system.supervisor.activeApps.flatMap(
       ({ plan }) => this.#launched.get(plan.name)?.plan ?? [],
     );
     const taken = [...running, ...starting.values()].flatMap((plan) => plan.ports);
-    return portProblems(ports, new Map(taken.map(({ port, app }) => [port, app])));
+    const owners = new Map(taken.map(({ port, app }) => [port, app]));
+    // In virtual time nothing listens, so other programs are not in the way.
+    const { isVirtual } = this.#system.kernel.clock;
+    return portProblems(isVirtual ? ports.filter(({ port }) => owners.has(port)) : ports, owners);
   }
 
   #launch(app: App, plan: PlannedApp): void {

@@ -1,5 +1,5 @@
 /** Compiles test/ into build/test/. In the tests, "brezza" is the source and not dist/. */
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { BUNDLE_OPTIONS } from "./bundle-options.ts";
 
@@ -18,3 +18,23 @@ await build({
   sourcesContent: false,
   external: ["tap", "esbuild", "typescript", "ajv"],
 });
+
+/** Starting tap takes longer than most files in these folders do, so each folder shares one process. */
+const TOGETHER = ["drivers", "impulse", "kernel", "properties", "router"];
+
+const tests = files
+  .filter((name) => name.endsWith(".test.ts"))
+  .map((name) => name.replace(/ts$/, "js"))
+  .sort();
+const folderOf = (name: string): string => name.split("/")[0] as string;
+for (const folder of TOGETHER) {
+  const imports = tests
+    .filter((name) => folderOf(name) === folder)
+    .map((name) => `await import("./${name}");\n`);
+  writeFileSync(`build/test/${folder}.js`, imports.join(""));
+}
+const suite = [
+  ...TOGETHER.map((folder) => `${folder}.js`),
+  ...tests.filter((name) => !TOGETHER.includes(folderOf(name))),
+];
+writeFileSync("build/test/suite", suite.map((name) => `build/test/${name}\n`).join(""));

@@ -60,7 +60,7 @@ t.test(
       apps[0].load >= 45_000 && apps[0].load < 46_000,
       "a busy wait of 50 ms includes the 5 ms that it was preempted",
     );
-    t.same(second, { app: "light", thread: "tick", priority: 1, load: 10_000 });
+    t.same(second, { app: "light", thread: "tick", priority: 1, load: 10_000, state: "ready" });
   },
 );
 

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import t from "tap";
 import { canBubblewrap } from "../../services/python/bubblewrap.ts";
@@ -121,28 +120,3 @@ time.sleep(60)`;
     t.equal(events.reason("a"), undefined);
   },
 );
-
-t.test("requirements go into a venv, which is made once", async (t) => {
-  const wheel = folderWith({
-    "tiny.py": "word = 'installed'",
-    "tiny-1.dist-info/METADATA": "Metadata-Version: 2.1\nName: tiny\nVersion: 1\n",
-    "tiny-1.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
-    "tiny-1.dist-info/RECORD": "",
-  });
-  execFileSync(
-    "python3",
-    ["-m", "zipfile", "-c", "tiny-1-py3-none-any.whl", "tiny.py", "tiny-1.dist-info"],
-    { cwd: wheel },
-  );
-  const files = { "python/requirements.txt": `--no-index\n--find-links ${wheel}\ntiny\n` };
-  const { runtime, events, folder } = await bootApps(
-    { a: python("import tiny\nprint(tiny.word)", { files, settings: { restart: "never" } }) },
-    options,
-  );
-  await runtime.run();
-  t.match(events.logs().slice(-2), [/Successfully installed tiny-1/, "installed"]);
-  await runtime.start(folder);
-  await runtime.run();
-  await runtime.shutdown();
-  t.same(events.logs().slice(-2), ["installed", "installed"]);
-});

@@ -49,7 +49,7 @@ function folderWithDatabase(file: string, statements: string) {
 
 function withStores(
   body: Body,
-  { folder = folderWith(), retention = "7d", virtualTime = true } = {},
+  { folder = folderWith(), retention = "forever", virtualTime = true } = {},
 ) {
   const variables = { TS_RETENTION: retention };
   const setups = BRICKS.map((id) => ({ id, folder, variables, model: "", startsWithApp: false }));
@@ -243,29 +243,36 @@ t.test("tsStore gives samples and windows", async (t) => {
   });
 });
 
-t.test("a version 1 file opens, and its samples age only as the store really runs", async (t) => {
+t.test("samples expire by their dates, and no date wipes a version 1 file", async (t) => {
   const folder = folderWithDatabase(SERIES, VERSION_1);
-  const old = Effect.map(tsStore.readSamples("old", { from: 0 }), values);
+  const all = (measure: string) => Effect.map(tsStore.readSamples(measure, { from: 0 }), values);
+  const kept = () =>
+    open(folder, SERIES).prepare("SELECT time FROM samples WHERE series = 1").raw().all().flat();
   await withStores(
     function* () {
-      yield* old;
-      yield* sleep(30 * 24 * 60 * MINUTE);
-      yield* tsStore.writeSample("new", 1);
-      t.strictSame(yield* old, [21.5, true, "on"]);
+      t.strictSame(yield* all("old"), [21.5, true, "on"]);
+      yield* sleep(100 * 7 * 24 * 60 * MINUTE);
+      t.same(yield* all("old"), []);
+    },
+    { folder, retention: "3000w" },
+  );
+  await withStores(
+    function* () {
+      yield* tsStore.writeSample("new", 1, { at: "-91s" });
+      yield* tsStore.writeSample("new", 2, { at: "-90s" });
+      t.same(yield* all("new"), [2]);
+      yield* sleep(1);
+      t.equal(yield* tsStore.readLastSample("new"), undefined);
+      t.same(kept(), [1000, 2000, 3000], "virtual time deletes nothing");
     },
     { folder, retention: "90s" },
   );
-  await withStores(
-    function* () {
-      yield* tsStore.writeSample("new", 2);
-      t.strictSame(yield* old, [true, "on"], "the date, decades later, counts for nothing");
-      t.same(
-        values(yield* tsStore.readSamples("new", { from: 0, to: "2200-01-01" })).sort(),
-        [1, 2],
-      );
-    },
-    { folder, retention: "90s", virtualTime: false },
-  );
+  await withStores(() => tsStore.writeSample("new", 3), {
+    folder,
+    retention: "90s",
+    virtualTime: false,
+  });
+  t.same(kept(), [2000, 3000], "a date decades later deletes only what running time has expired");
 });
 
 t.test("a newer file is refused untouched, and so is a wrong retention", async (t) => {

@@ -1,8 +1,8 @@
 /**
  * The file of `tsStore`, and the statements on it. A number is a REAL, and a boolean an INTEGER.
  *
- * A board may boot with any date, so retention never looks at one. The odometer counts the real
- * milliseconds for which the store has run, and a sample ages from its `mileage` on that.
+ * Reads leave out what has expired by its date. But a board may boot with any date, so none deletes
+ * a sample: that goes by its `mileage` on an odometer of the real milliseconds for which the store has run.
  */
 import type { Cell, Settings, Statement } from "./protocol.ts";
 import type { Aggregate, SampleValue } from "./ts-store.ts";

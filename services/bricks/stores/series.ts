@@ -45,7 +45,7 @@ function keyOf(measure: string, { measurementName = "arduino" }: SeriesOptions):
   return [checkName("measurementName", measurementName), checkName("the measure", measure)];
 }
 
-function queryOf(measure: string, query: SampleQuery, now: number): Statement {
+function queryOf(measure: string, query: SampleQuery, now: number, retention: number): Statement {
   checkOptions(query, [...RANGE_OPTIONS, "window", "aggregate", "limit", "order"]);
   const { from = "-1d", to = "now()", window, aggregate, limit = 1000, order = "asc" } = query;
   if (order !== "asc" && order !== "desc") refuse("order", "asc or desc", order);
@@ -53,7 +53,7 @@ function queryOf(measure: string, query: SampleQuery, now: number): Statement {
     refuse("limit", `a whole number from 1 to ${MOST_ROWS}`, limit);
   const selection = {
     key: keyOf(measure, query),
-    from: timeOf("from", from, now),
+    from: Math.max(timeOf("from", from, now), now - retention),
     // What was written in this very millisecond is to be found.
     to: to === "now()" ? now + 1 : timeOf("to", to, now),
     order,
@@ -106,7 +106,7 @@ export class Series {
   }
 
   readSamples(measure: string, query: SampleQuery = {}): Stored<Sample[]> {
-    const statements = [queryOf(measure, query, this.#clock.wallMillis())];
+    const statements = [queryOf(measure, query, this.#clock.wallMillis(), this.#retention)];
     return Effect.map(this.#queue.run({ file: this.#file, kind: "as is", statements }), (results) =>
       results
         .flatMap(({ rows }) => rows)

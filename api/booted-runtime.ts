@@ -119,9 +119,11 @@ export class BootedRuntime implements Runtime {
 
   /** With a time limit the run ends anyway. Without one it never would, so the apps fail. */
   #reportStall(): void {
+    const isLimited = this.#limitedRuns > 0;
     for (const app of this.supervisor.activeApps) {
-      const report = describeStall(this.kernel, app.plan.name);
-      if (this.#limitedRuns > 0) app.reporter.log("warn", report);
+      const report = describeStall(this.kernel, app.plan.name, isLimited);
+      if (report === undefined) continue;
+      if (isLimited) app.reporter.log("warn", report);
       else app.requestStop(report);
     }
   }

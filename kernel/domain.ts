@@ -56,6 +56,8 @@ export class Domain {
   mayAwaitClock: () => boolean = () => false;
   /** A thread that runs for more microseconds without a kernel call faults the domain, once it has stopped. */
   longestRun = Infinity;
+  /** In real time a client could wake it, so it is no mistake if all its threads wait. */
+  awaitsVisitors = false;
   /** Its threads are ending because it is. */
   isEnding = false;
   isClosed = false;

@@ -278,8 +278,10 @@ t.test("TLS, and a list of origins", async (t) => {
 
 t.test("in virtual time it does not listen, and waiting for a page is no stall", async (t) => {
   const main = `yield* webUi.sendMessage("a", 1); yield* log(String(yield* webUi.url()));`;
-  const events = await runApps({ site: site(main) }, "1 hour");
-  t.same(events.logs(), [
+  const events = await runApps({ site: site(main), stuck: "yield* sleep(FOREVER);" }, "1 hour");
+  t.match(events.logs("stuck"), [/nothing can wake one/], "but another app's is");
+  t.match((await runApps({ site: site("") })).reason("site"), /give the run an end with --for/);
+  t.same(events.logs("site"), [
     "arduino:web_ui: does not listen in virtual time, so no page will connect",
     "undefined",
   ]);

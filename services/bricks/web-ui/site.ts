@@ -1,7 +1,6 @@
 /** The workings of `arduino:web_ui`. */
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
-import { Alarm } from "../../../kernel/alarms.ts";
 import type { BrickContext } from "../brick.ts";
 import { Handlers } from "./handlers.ts";
 import { Listener } from "./listener.ts";
@@ -17,13 +16,6 @@ export interface Site {
   readonly url: string | undefined;
 }
 
-/** An app that waits for its page is idle and not stalled. An alarm that is never due tells the kernel so. */
-function awaitVisitorsForever({ domain }: BrickContext): void {
-  const visit = new Alarm(() => {});
-  domain.kernel.arm(visit, Infinity);
-  domain.onClose(() => domain.kernel.disarm(visit));
-}
-
 export function start(context: BrickContext): Effect.Effect<Site, unknown, Scope> {
   return Effect.gen(function* () {
     const { domain, log } = context;
@@ -35,7 +27,7 @@ export function start(context: BrickContext): Effect.Effect<Site, unknown, Scope
     const routes = new Routes(context, handlers, opening);
     if (domain.kernel.clock.isVirtual) {
       log("info", "does not listen in virtual time, so no page will connect");
-      awaitVisitorsForever(context);
+      domain.awaitsVisitors = true;
       return { pages, routes, url: undefined };
     }
 

@@ -84,6 +84,8 @@ t.test("every problem is reported, with its line", async (t) => {
     "app.yaml:3: arduino:tts runs on ventunoq, and not on unoq; remove it, or use that board",
     "app.yaml:5: arduino:streamlit_ui needs port 7000, as arduino:web_ui does; keep one of them",
   ]);
+  const moved = "  - arduino:web_ui: { variables: { WEB_UI_PORT: '7001' } }";
+  t.same(problems(`bricks:\n${moved}\n  - arduino:streamlit_ui\n`), []);
 });
 
 t.test("a codec is no camera, and a file may stand in for one", async (t) => {

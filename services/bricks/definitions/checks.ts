@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import type { App } from "../../manifest/app-folder.ts";
 import type { BrickDefinition, DeviceKind } from "./definition.ts";
 import { DEVICE_VARIABLES, findCameras, hasDevice, type SystemRoots } from "./devices.ts";
-import type { ResolvedBrick } from "./resolve.ts";
+import { portsOfBrick, type ResolvedBrick } from "./resolve.ts";
 
 export interface Host extends SystemRoots {
   /** By App Lab's name, such as `unoq`. */
@@ -47,11 +47,11 @@ function deviceProblems(app: App, brick: ResolvedBrick, kind: DeviceKind, host: 
 /** Each is `file:line`, the cause and what to do. A brick without a definition has none. */
 export function problemsOf(app: App, bricks: readonly ResolvedBrick[], host: Host): string[] {
   const owners = new Map<number, string>();
-  const sharedPorts = ({ id, ports }: BrickDefinition): string[] =>
-    ports.flatMap((port) => {
-      const owner = owners.get(port) ?? id;
+  const sharedPorts = (brick: ResolvedBrick): string[] =>
+    portsOfBrick(brick).flatMap((port) => {
+      const owner = owners.get(port) ?? brick.id;
       owners.set(port, owner);
-      return owner === id || port === 0
+      return owner === brick.id || port === 0
         ? []
         : [`needs port ${port}, as ${owner} does; keep one of them`];
     });
@@ -62,7 +62,7 @@ export function problemsOf(app: App, bricks: readonly ResolvedBrick[], host: Hos
       ...boardProblems(definition, host),
       ...variableProblems(definition, brick),
       ...definition.requiredDevices.flatMap((kind) => deviceProblems(app, brick, kind, host)),
-      ...sharedPorts(definition),
+      ...sharedPorts(brick),
     ].map((problem) => `${where}: ${id} ${problem}`);
   });
 }

@@ -111,7 +111,7 @@ export function secretsOf(bricks: readonly ResolvedBrick[]): string[] {
 }
 
 /** `WEB_UI_PORT` moves the page of brezza's own `arduino:web_ui`, which reports a value that is no port. */
-function portsOfBrick({ id, definition, variables }: ResolvedBrick): readonly number[] {
+export function portsOfBrick({ id, definition, variables }: ResolvedBrick): readonly number[] {
   const isMovable = id === "arduino:web_ui" && definition?.path === undefined;
   const moved = isMovable ? (variables.WEB_UI_PORT ?? "") : "";
   return /^\d+$/.test(moved) ? [Number(moved)] : (definition?.ports ?? []);

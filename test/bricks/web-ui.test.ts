@@ -129,6 +129,7 @@ t.test("a site", async (t) => {
       ["room", "all"],
       ["page", "all"],
     ]);
+    t.match(await a.ask("tell", { room: null }, "error"), /the room must be a string/);
     t.match(await a.ask("enter_room", {}, "error"), /a room is a string/);
     for (let room = 0; room < 64; room++) a.page.emit("enter_room", `${room}`);
     t.match(await a.ask("enter_room", "more", "error"), /64 rooms/);

@@ -58,11 +58,11 @@ export class Pages {
     this.#opening.registered();
   }
 
-  /** Bad data is no oops, because it may have come from a page. */
+  /** Bad data or a bad room is no oops, because it may have come from a page. */
   send(event: string, data: unknown, room?: string): Effect.Effect<void, TypeError> {
     checkText("the event", event);
-    const audience = room === undefined ? this.io : this.io.to(checkText("the room", room));
     try {
+      const audience = room === undefined ? this.io : this.io.to(checkText("the room", room));
       // Socket.IO would take a function for a request to be acknowledged.
       if (typeof data === "function") throw new Error("its data is a function");
       audience.emit(event, data);

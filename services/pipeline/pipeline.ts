@@ -47,10 +47,10 @@ export const pipeline = {
   addInput: <Item>(options?: Pick<StageOptions, "name">): Flow<Item> =>
     new Flow([new StagePlan("input", undefined, options)]),
 
-  /** The items of all, as they come. It ends when all have. */
+  /** The items of all, each once, as they come. It ends when all have. */
   merge: <Items extends unknown[]>(
     ...flows: { [Index in keyof Items]: Flow<Items[Index]> }
-  ): Flow<Items[number]> => new Flow(flows.flatMap(({ stages }) => stages)),
+  ): Flow<Items[number]> => new Flow([...new Set(flows.flatMap(({ stages }) => stages))]),
 
   /** Starts these sinks and all that feeds them. It is stopped, and drains, when the calling thread ends. */
   start: syscall("pipeline.start", (caller: Caller, ...sinks: Sink[]): Effect.Effect<Pipeline> => {

@@ -146,7 +146,7 @@ t.test(
               { buffer: { size }, priority },
             ),
           );
-          const sink = pipeline.merge(...flows).addSink(slowly(out, last.millis), {
+          const sink = pipeline.merge(flows[0], ...flows).addSink(slowly(out, last.millis), {
             buffer: { size: last.size },
             priority: last.priority,
           });

@@ -150,6 +150,8 @@ export class Stage {
         this.state = "throttled";
         yield* sleep({ at: due / 1000 });
       }
+      // A call that waits for its input is not late, so the next one keeps a whole interval from it.
+      if (due > 0 && inlet?.queue.numUsed === 0) due = 0;
       this.state = "idle";
       const input = inlet && (inlet.queue.tryGet() ?? (yield* take(inlet)));
       if (inlet !== undefined && input === undefined) return;

@@ -104,6 +104,22 @@ t.test("a rate spaces the calls, and the statistics tell it", (t) =>
   }),
 );
 
+t.test("a pause in the input earns no calls in quick succession", (t) =>
+  run(function* () {
+    const times = [];
+    function* items() {
+      yield 1;
+      yield* sleep(1990);
+      yield* [2, 3];
+    }
+    const stamp = () => Effect.map(uptime(), (now) => times.push(now));
+    yield* pipeline.join(
+      yield* pipeline.start(pipeline.addSource(items).addSink(stamp, { rate: "1/s" })),
+    );
+    t.same(times, [0, 1990, 2990]);
+  }),
+);
+
 t.test("a full buffer blocks, spills, or blocks and then spills", async (t) => {
   const through = async (buffer) => {
     const out = [];

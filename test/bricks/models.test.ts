@@ -44,7 +44,7 @@ t.test("in TypeScript", async (t) => {
     vibration: brickApp(
       { vibration_anomaly_detection: { EI_VIBRATION_ANOMALY_DETECTION_MODEL: MOTION } },
       `const brick = vibrationAnomalyDetection;
-      yield* brick.onAnomaly((score) => say(score));
+      yield* brick.onAnomaly((score) => onExit(say(score)));
       const feed = function* (first, score) {
         yield* brick.accumulateSamples([first, 0, 0, 0, 0, score]);
         yield* sleep(10);

@@ -1,6 +1,5 @@
 /** An app's handlers on one brick, and how readily they are called. */
 import * as Effect from "effect/Effect";
-import type { Scope } from "effect/Scope";
 import { withDefaults } from "../../../drivers/arguments.ts";
 import { settle } from "../../../kernel/routine.ts";
 import { checkFunction } from "../../../kernel/syscall/arguments.ts";
@@ -11,7 +10,7 @@ import type { BrickContext } from "../brick.ts";
 import { checkConfidence, checkText } from "./settings.ts";
 import type { Handler, Sensitivity } from "./types.ts";
 
-export type Reaction = Effect.Effect<unknown, unknown, Scope>;
+export type Reaction = Effect.Effect<unknown, unknown>;
 
 /** The key of the handler that is for no label in particular. */
 export const ANY_LABEL = "";
@@ -63,7 +62,7 @@ export class Handlers {
       if (!entry || now - entry.calledAt < toMicros(this.#settings.debounce, clock))
         return Effect.void;
       entry.calledAt = now;
-      return settle((entry.handler as Handler<unknown[]>)(...args));
+      return Effect.scoped(settle((entry.handler as Handler<unknown[]>)(...args)));
     });
   }
 

@@ -1,4 +1,4 @@
-/** The units that every bundle has: brezza itself, its packages for devices, and a compiler. */
+/** The units that every bundle has: brezza itself, its packages for devices and stores, and a compiler. */
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
@@ -18,6 +18,7 @@ const MODULES = `${PLACE}node_modules/`;
 
 const WITHOUT: Readonly<Record<string, string>> = {
   koffi: "Linux's GPIO, I2C and serial ports do not work",
+  libsql: "the SQL and time-series stores do not work",
   serialport: "Linux's serial ports do not work, nor does --router replace",
   "i2c-bus": "an I2C adapter that knows only SMBus does not work",
   "spi-device": "Linux's SPI devices do not work",

@@ -297,7 +297,7 @@ t.test("mistakes are named before the app starts", async (t) => {
     a: moved,
     b: moved,
   };
-  const events = await runApps(apps, 1);
+  const events = await runApps(apps, 1, REAL_TIME);
   t.match(events.reason("port"), /app.yaml:3: .*WEB_UI_PORT is "70000"/);
   t.match(events.reason("tls"), /certs\/cert.pem.*openssl req/);
   t.match(events.reason("index"), /assets\/ has no index.html/);

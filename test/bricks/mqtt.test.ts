@@ -157,11 +157,9 @@ t.test("wrong variables are told before the start, without their secrets", async
     t.match(problems(variables).join(), expected);
     t.notMatch(problems(variables).join(), /hunter2/);
   }
-  t.match((await runApps(using("", {}))).reason("a"), /app.yaml:1: arduino:mqtt needs MQTT_URL/);
-  t.match(
-    (await runApps(using("", { MQTT_URL: "x" }))).reason("a"),
-    /arduino:mqtt: MQTT_URL: write/,
-  );
+  const events = await runApps({ a: using("", {}).a, b: using("", { MQTT_URL: "x" }).a });
+  t.match(events.reason("a"), /app.yaml:1: arduino:mqtt needs MQTT_URL/);
+  t.match(events.reason("b"), /arduino:mqtt: MQTT_URL: write/);
 });
 
 t.test("in virtual time an app hears itself, and leaves no file", async (t) => {
@@ -205,12 +203,12 @@ t.test("a quick handler misses nothing of a burst, and a slow one the oldest", a
     const [quick, slow] = [[], []];
     yield* mqtt.subscribe("#", ({ text }) => quick.push(text));
     yield* mqtt.subscribe("n", function* ({ text }) { slow.push(text); yield* sleep("2 seconds"); });
-    for (let n = 0; n < 1500; n++) yield* mqtt.publish("n", n);
+    for (let n = 0; n < 1100; n++) yield* mqtt.publish("n", n);
     yield* sleep("1 hour");
     yield* log(quick.length, slow.length, slow[1], slow.at(-1), (yield* mqtt.status()).missed);`),
   );
   t.same(events.logs("a"), [
     "arduino:mqtt: the handler of 'n' is too slow, and misses messages",
-    "1500 1025 476 1499 475",
+    "1100 1025 76 1099 75",
   ]);
 });

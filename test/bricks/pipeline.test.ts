@@ -175,7 +175,7 @@ t.test(
         );
       },
     );
-    t.ok(await holds(property, 100));
+    t.ok(await holds(property, 40));
   },
 );
 

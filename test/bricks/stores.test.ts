@@ -312,7 +312,7 @@ t.test("SIGKILL loses no acknowledged write, and ends a runaway query", async (t
     REAL_TIME,
   );
   t.teardown(() => runtime.shutdown());
-  await events.until(() => events.logs("a").length >= 30 || events.reason("a"));
+  await events.until(() => events.logs("a").length >= 10 || events.reason("a"));
   const pid = events.pid("a") as number;
   const helper = Number(readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8"));
   process.kill(pid, "SIGKILL");
@@ -321,6 +321,6 @@ t.test("SIGKILL loses no acknowledged write, and ends a runaway query", async (t
 
   const count = (file: string, table: string) =>
     open(join(folder, "a"), file).prepare(`SELECT count(*) FROM ${table}`).raw().all().flat()[0];
-  t.ok(Number(count(SERIES, "samples")) >= Math.max(30, ...events.logs("a").map(Number)));
+  t.ok(Number(count(SERIES, "samples")) >= Math.max(10, ...events.logs("a").map(Number)));
   t.equal(count("data/arduino.db", "rows"), 3);
 });

@@ -66,6 +66,10 @@ export class Inlet {
     return this.hasEnded ? Exit.void : (this.queue.get(caller, Infinity) as Effect.Effect<unknown>);
   }
 
+  feederBegan(): void {
+    this.#feeders++;
+  }
+
   feederEnded(caller: Caller): void {
     // A reader that waits is handed the end directly. Any other finds it when the queue is empty.
     if (--this.#feeders === 0 && this.queue.numUsed === 0 && this.queue.hasWaiters)
@@ -75,6 +79,7 @@ export class Inlet {
   /** Its stage has gone, and must not hold the others up. */
   abandon(): void {
     this.#isAbandoned = true;
+    this.dropped += this.queue.numUsed;
     this.queue.purge();
   }
 }

@@ -4,7 +4,6 @@ import * as Exit from "effect/Exit";
 import type { Scope } from "effect/Scope";
 import { Completion } from "../../kernel/completion.ts";
 import { fail, type KernelError, Oops } from "../../kernel/errors.ts";
-import { type Body, toEffect } from "../../kernel/routine.ts";
 import { ObjectRecord } from "../../kernel/syscall/objects.ts";
 import type { Thread } from "../../kernel/thread.ts";
 import type { Flow, StagePlan } from "./flow.ts";
@@ -59,7 +58,7 @@ export class RunningPipeline {
     if (item === undefined || item === null) throw new Oops(`an item cannot be ${item}`);
     if (this.#isStopping || stage.thread.state !== "alive")
       return fail("EPIPE", `stage "${stage.name}" has ended`);
-    return toEffect(stage.inject(item) as Body<void>) as Effect.Effect<void>;
+    return stage.inject(item);
   }
 
   /** `timeout` is in microseconds. */

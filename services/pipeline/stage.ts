@@ -119,10 +119,15 @@ export class Stage {
     if (this.state === "processing" || this.state === "throttled") this.thread.abort();
   }
 
-  /** As if the stage had given it. */
-  *inject(item: unknown): Routine {
+  /** As if the stage had given it. Until it is delivered, the stages after this one do not end. */
+  inject(item: unknown): Effect.Effect<void> {
+    const { outlets, thread } = this;
     this.#outputs++;
-    yield* deliver(this.outlets, item);
+    for (const outlet of outlets) outlet.feederBegan();
+    const release = Effect.sync(() => {
+      for (const outlet of outlets) outlet.feederEnded(thread);
+    });
+    return Effect.ensuring(toEffect(deliver(outlets, item)), release) as Effect.Effect<void>;
   }
 
   *#live(go: Completion): Routine {
@@ -163,7 +168,7 @@ export class Stage {
       this.#blockedMicros = 0;
       const before = this.#calls;
       let output = this.#burst(input);
-      if (!isPlain(output)) output = yield* settled(output, this.#emit);
+      if (!isPlain(output)) output = yield* Effect.scoped(toEffect(settled(output, this.#emit)));
       const end = clock.now();
       this.#latencies.record(end - start - this.#blockedMicros, this.#calls - before);
 

@@ -1,4 +1,4 @@
-import { NO_WAIT, pipeline, sleep, timer, uptime } from "brezza";
+import { NO_WAIT, onExit, pipeline, sleep, thread, timer, uptime } from "brezza";
 import * as Effect from "effect/Effect";
 import fc from "fast-check";
 import t from "tap";
@@ -217,6 +217,26 @@ t.test("a stop loses nothing that a source has given, and interrupts one that wa
       ["stopped", "stopped"],
     );
   }),
+);
+
+t.test(
+  "an item that is being injected at a stop reaches every branch, and each call has its own scope",
+  (t) =>
+    run(function* () {
+      const [slow, quick] = [[], []];
+      const input = pipeline.addInput();
+      const running = yield* pipeline.start(
+        input.addSink(slowly(slow, 10), { buffer: { size: 1 } }),
+        input.addSink((item) => onExit(() => Effect.sync(() => quick.push(item)))),
+      );
+      yield* thread.create(() =>
+        Effect.forEach([0, 1, 2], (item) => pipeline.inject(running, input, item)),
+      );
+      yield* sleep(1);
+      t.same(quick, [0, 1]);
+      yield* pipeline.stop(running);
+      t.same([slow, quick], [upTo(3), upTo(3)]);
+    }),
 );
 
 t.test("stages that never wait still let a more urgent thread run on time", (t) =>

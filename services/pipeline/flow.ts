@@ -40,7 +40,7 @@ export interface StageOptions {
 }
 
 export interface BufferOptions {
-  /** How many items may wait for the stage. Default: 64. */
+  /** How many items may wait for the stage. Default: 128. */
   readonly size?: number;
   /** How long a full buffer holds up the stage before it, until its oldest item spills over. Default: `FOREVER`. */
   readonly spillAfter?: Timeout;

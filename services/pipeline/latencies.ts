@@ -13,7 +13,7 @@ const MOST_MICROS = 2 ** 31 - 1;
 
 /** Reading the clock takes longer than a light call, so calls that have been quicker than this are timed in batches. */
 const QUICK_MICROS = 2;
-const BATCH_CALLS = 64;
+const BATCH_CALLS = 256;
 
 /** Times calls into a histogram of fixed size. One call of a batch is charged with all of its time. */
 export class Latencies {

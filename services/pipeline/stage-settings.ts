@@ -77,7 +77,7 @@ export function settingsOf(plan: StagePlan, parent: Thread): StageSettings {
     buffer,
   } = withDefaults<StagePlan["options"]>(usual as object, plan.options);
   const { size, spillAfter } = withDefaults<{ size: number; spillAfter: Timeout }>(
-    { size: 64, spillAfter: FOREVER },
+    { size: 128, spillAfter: FOREVER },
     buffer,
   );
   const hooks =

@@ -185,7 +185,6 @@ export class Stage {
     const { thread, inlet, outlets } = this;
     const { work, interval, map } = this.#settings;
     const source = inlet?.queue;
-    const targets = outlets.map(({ queue }) => queue);
     let most = interval > 0 ? 0 : Math.min(this.#latencies.batch - 1, source?.numUsed ?? Infinity);
     for (const outlet of outlets) most = Math.min(most, outlet.room);
 
@@ -195,11 +194,12 @@ export class Stage {
       const output = work(input);
       const isNothing = output === undefined || output === null;
       if (isLast || (isNothing ? source === undefined : !isPlain(output))) return output;
-      if (isNothing || targets.length === 0) continue;
+      if (isNothing || outlets.length === 0) continue;
       const item = map === undefined ? output : map(output);
       if (item === undefined || item === null) continue;
       this.#outputs++;
-      for (const target of targets) target.put(thread, item, NO_WAIT);
+      for (let index = 0; index < outlets.length; index++)
+        (outlets[index] as Inlet).queue.put(thread, item, NO_WAIT);
     }
   }
 

@@ -24,7 +24,7 @@ async function rateOf(join: (produce, process, consume) => Promise<unknown>) {
   return (ITEMS * 1000) / (performance.now() - start);
 }
 
-for (const size of [64, 16]) {
+for (const size of [128, 16]) {
   const [buffer, options] = [{ size }, { objectMode: true, highWaterMark: size }];
   const { ours, streams } = await sideBySide({
     ours: () =>
@@ -54,7 +54,7 @@ for (const size of [64, 16]) {
     ours / streams,
     "x",
     detail,
-    size === 64 ? { atLeast: 1 } : {},
+    size === 128 ? { atLeast: 1 } : {},
   );
 }
 

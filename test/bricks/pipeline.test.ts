@@ -248,7 +248,7 @@ t.test("stages that never wait still let a more urgent thread run on time", (t) 
       );
       yield* sleep(5);
       yield* pipeline.stop(running);
-      t.ok(running.stats[1].calls > 64, "and the sink gets its turns");
+      t.ok(running.stats[1].calls > 128, "and the sink gets its turns");
     },
     { virtualTime: false },
   ),

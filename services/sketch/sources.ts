@@ -27,7 +27,7 @@ const PROFILE = v.object({ libraries: v.array(v.unknown()) });
 const LOCAL_LIBRARY = v.object({ dir: v.string() });
 
 /** Nothing if sketch.yaml has no default profile. What else is wrong in it is for arduino-cli to say. */
-function localLibraries(folder: string): string[] | undefined {
+export function localLibraries(folder: string): string[] | undefined {
   const { value } = readYamlFile(join(folder, "sketch.yaml"));
   if (!v.is(PROJECT, value)) return undefined;
   const profile = value.profiles[value.default_profile];

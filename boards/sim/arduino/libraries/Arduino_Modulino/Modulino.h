@@ -1,0 +1,4 @@
+// The library's older name.
+#pragma once
+
+#include "Arduino_Modulino.h"

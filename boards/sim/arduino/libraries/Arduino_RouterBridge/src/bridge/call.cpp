@@ -1,0 +1,34 @@
+#include "call.h"
+
+#include <utility>
+
+RpcCall::RpcCall(const String &method) : method_(method), error_(GENERIC_ERR, "This call is not yet executed") {
+  parameters_.to_array();
+}
+
+RpcCall::~RpcCall() {
+  if (!isSent_) result();
+}
+
+bool RpcCall::result() {
+  MsgPack::object::nil_t nothing;
+  return result(nothing);
+}
+
+bool RpcCall::execute(MsgPack::Unpacker &reply) {
+  const bool isRepeated = std::exchange(isSent_, true);
+  error_ = isRepeated ? RpcError(GENERIC_ERR, "This call is no longer available")
+                      : sim::rpc::request(method_, parameters_, reply_);
+  if (isError()) return false;
+
+  MsgPack::object::nil_t nothing;
+  reply.feed(reply_.data(), reply_.size());
+  if (reply.isNil()) return reply.unpack(nothing);
+  if (!reply.deserialize(error_, nothing)) error_ = {PARSING_ERR, "RPC Error not parsable (check type)"};
+  return false;
+}
+
+bool RpcCall::settle(bool isParsed) {
+  if (!isParsed) error_ = {PARSING_ERR, "Result not parsable (check type)"};
+  return isParsed;
+}

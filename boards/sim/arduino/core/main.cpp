@@ -1,0 +1,34 @@
+#include "sim/link.h"
+#include "sim/scheduler.h"
+
+namespace {
+
+// The rest of a shorter pass is slept.
+constexpr sim::Micros ShortestPass = 1000;
+
+// What printf() writes takes the way of Serial, and so keeps its place among the other lines.
+__attribute__((constructor(102))) void redirectStandardOutput() {
+  cookie_io_functions_t functions = {};
+  functions.write = [](void *, const char *bytes, size_t size) -> ssize_t {
+    sim::post("print", {}, {bytes, size});
+    return size;
+  };
+  stdout = fopencookie(nullptr, "w", functions);
+  setvbuf(stdout, nullptr, _IONBF, 0);
+}
+
+}  // namespace
+
+__attribute__((weak)) void __loopHook() {}
+
+int main() {
+  atexit(sim::sendLastWords);
+  setup();
+  sim::request("setUp");
+  for (;;) {
+    const sim::Micros end = sim::now + ShortestPass;
+    loop();
+    __loopHook();
+    if (sim::now < end) sim::await(&end, K_USEC(end - sim::now));
+  }
+}

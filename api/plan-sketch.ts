@@ -1,4 +1,4 @@
-/** What runs on the MCU for an app: a stand-in on a simulated one, and a sketch on a real one. */
+/** What runs on the MCU for an app: its sketch, or on a simulated MCU the stand-in for that. */
 import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
 import type { ObjectRecord } from "../kernel/syscall/objects.ts";
 import { bundleCached } from "../services/bundler/cache.ts";
@@ -33,15 +33,15 @@ export async function planSketch(system: System, app: App): Promise<Prepared> {
     return planStandIn(system, app, sketchUses);
 
   const hasSketch = app.has("sketch/sketch.ino");
+  if (sketchUses !== undefined && hasSketch)
+    return (await import("./plan-native-sketch.ts")).planNativeSketch(system, app, sketchUses);
+
   const mcuDevice = app.manifest.brezza.uses.find((used) =>
     system.board.devices.some(({ name, spec }) => name === used && spec.backend === "bridge"),
   );
   if (target !== undefined && (hasSketch || mcuDevice !== undefined))
     return (await import("./plan-upload.ts")).planUpload(system, app, target, mcuDevice);
 
-  const note =
-    sketchUses === undefined
-      ? "brezza does not upload the sketch; do that with arduino-cli"
-      : `the sketch is not run; add ${SKETCH_STAND_IN} to stand in for it`;
+  const note = "brezza does not upload the sketch; do that with arduino-cli";
   return { parts: [], notes: hasSketch ? [note] : [], inputs: [], signature: "" };
 }

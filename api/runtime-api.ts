@@ -33,6 +33,8 @@ export interface BootOptions {
   readonly python?: string | undefined;
   /** A folder for Python apps' `PYTHONPATH`, such as that of Arduino's library. */
   readonly pythonPath?: string | undefined;
+  /** An Arduino library, or a folder of them, for sketches on a simulated MCU. */
+  readonly libraries?: string | undefined;
   /** False keeps bubblewrap from showing Python apps their folder at `/app`. */
   readonly bubblewrap?: boolean | undefined;
   /** Gets every log line and change of state, at once and in order. It must not throw. */

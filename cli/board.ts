@@ -1,7 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { boardInfo, checkDevices, type Finding, scanI2c } from "../api/inspect-board.ts";
+import { findCompiler } from "../boards/sim/native/compiler.ts";
 import { DriverError } from "../drivers/errors.ts";
 import { formatAddress } from "../drivers/i2c-message.ts";
+import { messageOf } from "../services/files/input-error.ts";
 import type { BoardSettings } from "./board-commands.ts";
 import { ExitStatus } from "./exit-status.ts";
 import { print, warn } from "./print.ts";
@@ -51,6 +53,14 @@ function optionalTool(command: string, purpose: string, ask = "--version"): Find
   };
 }
 
+async function cppCompiler(): Promise<Finding> {
+  const detail = await findCompiler().then(
+    ({ version }) => version,
+    (error) => `${messageOf(error)}; it is needed only to run sketches on the simulated board`,
+  );
+  return { subject: "c++", ok: true, detail };
+}
+
 export async function doctor(settings: BoardSettings): Promise<void> {
   const checks = [
     { subject: "board", ok: true, detail: boardInfo(settings).name },
@@ -58,6 +68,7 @@ export async function doctor(settings: BoardSettings): Promise<void> {
     optionalTool("python3", "for Python apps"),
     optionalTool("bwrap", "to show Python apps their folder at /app"),
     optionalTool("arduino-cli", "to upload sketches", "version"),
+    await cppCompiler(),
   ];
   print(
     settings,

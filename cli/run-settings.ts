@@ -31,6 +31,10 @@ export const RUNTIME = {
     isPath: (text: string): boolean => text.includes("/"),
   },
   pythonPath: setting.path("--python-path <folder>", "where Arduino's Python library is"),
+  libraries: setting.path(
+    "--libraries <folder>",
+    "where Arduino libraries are, for sketches on the simulated board",
+  ),
   bubblewrap: setting.toggle(
     "--bubblewrap <on|off>",
     "show Python apps their folder at /app (default: on where it works)",

@@ -47,20 +47,22 @@ async function build(
   await allFinished<unknown>([
     toolchain
       .prelude()
-      .then((prelude) => toolchain.compile(merged, `${merged}.o`, sketch.folder, prelude)),
+      .then((prelude) => toolchain.compile(merged, `${merged}.o`, sketch, prelude)),
     toolchain.compileAll(sketch, work, work),
     toolchain.objectsOf(core),
   ]);
 
-  const folders = new Set([work]);
-  for (const reader of folders) {
-    const libraries = await toolchain.librariesReadIn(reader);
-    for (const objects of await allFinished(libraries.map((each) => toolchain.objectsOf(each))))
-      folders.add(objects);
+  const needed = new Set<Library>();
+  for (let readers = [work]; readers.length > 0; ) {
+    const fresh = (await toolchain.librariesReadIn(readers)).filter((each) => !needed.has(each));
+    for (const library of fresh) needed.add(library);
+    readers = await allFinished(fresh.map((library) => toolchain.objectsOf(library)));
   }
-  // Globals are constructed in the order of linking, and a sketch's may use the others.
-  const ordered = [await toolchain.objectsOf(core), ...[...folders].reverse()];
-  const objects = await Promise.all(ordered.map((each) => filesEndingIn(each, ".o")));
+  // Globals are constructed in this order. And of a template's copies the first is kept, which for
+  // our code must be one that no thread can be preempted in.
+  const ordered = [core, ...[...needed].reverse()].sort((a, b) => +b.isShipped - +a.isShipped);
+  const folders = [...(await Promise.all(ordered.map((each) => toolchain.objectsOf(each)))), work];
+  const objects = await Promise.all(folders.map((each) => filesEndingIn(each, ".o")));
   await toolchain.link(objects.flat(), join(folder, EXECUTABLE), sketch.folder);
   await rm(work, { recursive: true });
 }
@@ -71,8 +73,8 @@ export async function compileSketch(request: SketchBuild): Promise<CompiledSketc
   const folder = resolve(request.sketchFolder);
   const arduino = join(packageRoot(), "boards/sim/arduino");
   const [core, sketch] = await Promise.all([
-    readLibrary(join(arduino, "core"), /./),
-    readLibrary(folder, COMPILED_IN_SKETCH),
+    readLibrary(join(arduino, "core"), /./, true),
+    readLibrary(folder, COMPILED_IN_SKETCH, false),
   ]);
   const libraries = await librariesFor(sketch, core, {
     named: (existsSync(join(folder, "sketch.yaml")) && localLibraries(folder)) || [],

@@ -22,6 +22,8 @@ export class NoCompiler extends InputError {}
 
 /** Rejects with `NoCompiler`. */
 export async function findCompiler(): Promise<Compiler> {
+  if (process.platform !== "linux")
+    throw new NoCompiler(process.platform, "sketches are built only on Linux; use that, or WSL");
   const chosen = process.env.CXX?.trim();
   for (const command of chosen ? [chosen] : USUAL_COMMANDS) {
     const [program = "", ...options] = command.split(/\s+/);
@@ -35,7 +37,7 @@ export async function findCompiler(): Promise<Compiler> {
     ? new NoCompiler("CXX", `"${chosen}" does not run; name a C++ compiler there, or unset it`)
     : new NoCompiler(
         "no C++ compiler",
-        "install g++ or clang++ (Debian and Ubuntu: sudo apt install g++; macOS: xcode-select --install)",
+        "install g++ or clang++ (on Debian or Ubuntu: sudo apt install g++)",
       );
 }
 

@@ -11,6 +11,8 @@ export interface Library extends Sources {
   readonly folder: string;
   /** Matches the names of the files that are compiled. */
   readonly compiled: RegExp;
+  /** The core, or a library that comes with it. */
+  readonly isShipped: boolean;
   /** The libraries whose headers it names. */
   readonly needs: Set<Library>;
 }
@@ -45,8 +47,12 @@ async function candidatesIn({ named, shipped, given }: SearchPath): Promise<stri
   return [[...named, ...given], await foldersIn(shipped), collected.flat()];
 }
 
-export async function readLibrary(folder: string, compiled: RegExp): Promise<Library> {
-  return { ...(await readSources(folder)), folder, compiled, needs: new Set() };
+export async function readLibrary(
+  folder: string,
+  compiled: RegExp,
+  isShipped: boolean,
+): Promise<Library> {
+  return { ...(await readSources(folder)), folder, compiled, isShipped, needs: new Set() };
 }
 
 /** Those that are not beside the file that includes them. */
@@ -84,7 +90,8 @@ export async function librariesFor(
       let library = found.get(root);
       if (library === undefined) {
         const folder = headerFolderOf(root);
-        library = await readLibrary(folder, folder === root ? /^(utility\/)?[^/]*$/ : /./);
+        const compiled = folder === root ? /^(utility\/)?[^/]*$/ : /./;
+        library = await readLibrary(folder, compiled, dirname(root) === path.shipped);
         found.set(root, library);
         readers.push(library);
       }

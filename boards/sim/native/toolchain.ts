@@ -23,6 +23,8 @@ const FLAGS = [
   "-DARDUINO_ARCH_ZEPHYR",
 ];
 const CPP = "-std=gnu++17";
+/** Lets the core charge time for the user's code, and so preempt a loop that never waits. */
+const METERED = "-fsanitize-coverage=trace-pc";
 /** Reading these would be most of the time that a small sketch takes to compile. */
 const PRELUDE = ["array", "functional", "map", "string", "tuple", "vector", "Arduino.h"];
 
@@ -58,31 +60,33 @@ export class Toolchain {
   async compile(
     source: string,
     object: string,
-    blamed: string,
+    { folder: blamed, isShipped }: Pick<Library, "folder" | "isShipped">,
     options: readonly string[] = [],
     visible: readonly Library[] = this.#libraries,
   ): Promise<void> {
     const copies = await Promise.all([this.#core, ...visible].map((each) => this.#copyOf(each)));
     const language = source.endsWith(".c") ? ["-x", "c", "-std=gnu11"] : [CPP];
     const includes = copies.map((copy) => `-I${copy}`);
+    const flags = isShipped ? FLAGS : [...FLAGS, METERED];
     await runCompiler(
       this.#compiler,
-      [...FLAGS, ...language, ...options, ...includes, "-MMD", "-c", source, "-o", object],
+      [...flags, ...language, ...options, ...includes, "-MMD", "-c", source, "-o", object],
       blamed,
     );
   }
 
   /** Compiles the files of `library` from their copies in `copy`, into `folder`. */
   async compileAll(
-    { files, compiled, folder: blamed }: Library,
+    library: Library,
     copy: string,
     folder: string,
     visible: readonly Library[] = this.#libraries,
   ): Promise<void> {
+    const { files, compiled } = library;
     const units = files.filter(({ name }) => TRANSLATION_UNIT.test(name) && compiled.test(name));
     await allFinished(
       units.map(({ name }, index) =>
-        this.compile(join(copy, name), join(folder, `${index}.o`), blamed, [], visible),
+        this.compile(join(copy, name), join(folder, `${index}.o`), library, [], visible),
       ),
     );
   }
@@ -101,7 +105,7 @@ export class Toolchain {
     const folder = await this.#cache.obtain(`prelude-${this.keyOf()}`, async (folder) => {
       const source = join(folder, "prelude.h");
       await writeFile(source, PRELUDE.map((header) => `#include <${header}>\n`).join(""));
-      await this.compile(source, `${source}.gch`, this.#core.folder, [], []);
+      await this.compile(source, `${source}.gch`, { folder, isShipped: false }, [], []);
     });
     return ["-include", join(folder, "prelude.h")];
   }
@@ -110,10 +114,10 @@ export class Toolchain {
     return runCompiler(this.#compiler, ["-pthread", ...objects, "-o", executable], blamed);
   }
 
-  /** The libraries of which the objects in this folder have read a header. */
-  async librariesReadIn(folder: string): Promise<Library[]> {
-    const paths = await filesEndingIn(folder, ".d");
-    const lists = await Promise.all(paths.map((path) => readFile(path, "latin1")));
+  /** The libraries of which the objects in these folders have read a header. */
+  async librariesReadIn(folders: readonly string[]): Promise<Library[]> {
+    const paths = await Promise.all(folders.map((folder) => filesEndingIn(folder, ".d")));
+    const lists = await Promise.all(paths.flat().map((path) => readFile(path, "latin1")));
     return this.#libraries.filter((library) =>
       lists.some((list) => list.includes(copyName(library))),
     );
@@ -129,7 +133,7 @@ export class Toolchain {
   /** Differs whenever these sources would compile to something else. */
   keyOf(...sources: Sources[]): string {
     const hashes = [this.#core, ...sources].map(({ hash }) => hash);
-    return hashOf(this.#compiler, FLAGS, CPP, PRELUDE, hashes);
+    return hashOf(this.#compiler, FLAGS, CPP, METERED, PRELUDE, hashes);
   }
 
   #copyOf(sources: Sources): Promise<string> {

@@ -54,9 +54,9 @@ bool serveNext(Server server) {
 
   const IncomingCall call = queue.front();
   queue.pop_front();
-  k_sem_give(&queueChanged);
   MsgPack::Packer result;
   respond(call, run(call, result), result);
+  k_sem_give(&queueChanged);
   return true;
 }
 

@@ -83,10 +83,18 @@ export class Toolchain {
     visible: readonly Library[] = this.#libraries,
   ): Promise<void> {
     const { files, compiled } = library;
-    const units = files.filter(({ name }) => TRANSLATION_UNIT.test(name) && compiled.test(name));
+    let units = files
+      .map(({ name }) => name)
+      .filter((name) => TRANSLATION_UNIT.test(name) && compiled.test(name))
+      .map((name) => join(copy, name));
+    if (library.isShipped) {
+      // As one file, the core compiles in a sixth of the time.
+      await writeFile(join(folder, "all.cpp"), including(units));
+      units = [join(folder, "all.cpp")];
+    }
     await allFinished(
-      units.map(({ name }, index) =>
-        this.compile(join(copy, name), join(folder, `${index}.o`), library, [], visible),
+      units.map((unit, index) =>
+        this.compile(unit, join(folder, `${index}.o`), library, [], visible),
       ),
     );
   }
@@ -104,7 +112,7 @@ export class Toolchain {
     if (/clang/i.test(this.#compiler.version)) return [];
     const folder = await this.#cache.obtain(`prelude-${this.keyOf()}`, async (folder) => {
       const source = join(folder, "prelude.h");
-      await writeFile(source, PRELUDE.map((header) => `#include <${header}>\n`).join(""));
+      await writeFile(source, including(PRELUDE));
       await this.compile(source, `${source}.gch`, { folder, isShipped: false }, [], []);
     });
     return ["-include", join(folder, "prelude.h")];
@@ -143,4 +151,8 @@ export class Toolchain {
 
 function copyName({ hash }: Sources): string {
   return `sources-${hashOf(hash)}`;
+}
+
+function including(files: readonly string[]): string {
+  return files.map((file) => `#include <${file}>\n`).join("");
 }

@@ -44,6 +44,8 @@ t.test("a function that is used before its definition gets a prototype", async (
     "#if 0\nit's { broken\n#endif\nvoid f() {}": "void f();",
     "#if A\nvoid g(int) {\n#else\nvoid g() {\n#endif\n}\nvoid f() {}": "void f();",
     "struct P { int x; };\nP f(const P &p) {}": "struct P; P f(const P &p);",
+    "map<String, int> m;\nvoid f(String) {}": "void f(String);",
+    "class A : public B {};\nvoid f(B &) {}": "void f(B &);",
     "int count;\nvoid f(int count) {}": "void f(int count);",
   };
   for (const [source, prototype] of Object.entries(cases))

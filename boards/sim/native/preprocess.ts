@@ -8,7 +8,8 @@ import { lineDirective, type SourceFile } from "./sources.ts";
 import { type Token, tokensOf } from "./tokens.ts";
 
 const MOST_BYTES = 2 ** 20;
-const TOKENS_PER_TURN = 2000;
+/** Then apps get a turn. */
+const STEPS_PER_TURN = 1000;
 
 /** The file named after the folder comes first, and the others follow by name. */
 export function tabsOf(files: readonly SourceFile[], mainName: string): SourceFile[] {
@@ -44,12 +45,14 @@ export async function preprocess(tabs: readonly SourceFile[]): Promise<string> {
       );
     for (const token of tokensOf(tab)) {
       outline.add(token);
-      if (++count % TOKENS_PER_TURN === 0) await setImmediate();
+      if (++count % STEPS_PER_TURN === 0) await setImmediate();
     }
   }
 
   const edits = new Map(tabs.map((tab) => [tab, [] as [start: number, end: number, string][]]));
   for (const prototype of prototypesFor(outline.items)) {
+    if (++count % STEPS_PER_TURN === 0) await setImmediate();
+    if (prototype === undefined) continue;
     const { file, line, start } = prototype.before;
     edits.get(file)?.push([start, start, `\n${spell(prototype)}\n${lineDirective(file, line)}\n`]);
     for (const token of prototype.takesDefaults ? prototype.heading.defaults : [])

@@ -14,6 +14,8 @@ export interface Prototype {
   readonly takesDefaults: boolean;
 }
 
+const BEFORE_A_BASE = /^(:|::|public|protected|private|virtual)$/;
+
 /** The macro, types, variables or enumerators that an item brings in. */
 function namesDeclaredBy({ tokens, heading }: Item): string[] {
   const [first] = tokens as [Token];
@@ -24,14 +26,16 @@ function namesDeclaredBy({ tokens, heading }: Item): string[] {
   const isAlias = first.text === "typedef";
   if (heading !== undefined && !isAlias) return heading.name ? [heading.name.text] : [];
   const isEnum = tokens.slice(0, 2).some(({ text }) => text === "enum");
-  let [depth, isValue] = [0, false];
+  let [depth, angles, isValue] = [0, 0, false];
   return tokens.flatMap((token, index) => {
-    const [before, after] = [tokens[index - 1]?.text, tokens[index + 1]?.text ?? ""];
+    const [before, after] = [tokens[index - 1]?.text ?? "", tokens[index + 1]?.text ?? ""];
     depth += nesting(token);
+    if (depth === 0 && !isValue) angles += Number(token.text === "<") - Number(token.text === ">");
+    if (angles > 0) return [];
     if (depth === 0 && /^[=,]$/.test(token.text)) isValue = token.text === "=";
     const isDeclared =
       depth === 0
-        ? !isValue && /^[=;,[{:]$/.test(after) && before !== ":"
+        ? !isValue && /^[=;,[{:]$/.test(after) && !BEFORE_A_BASE.test(before)
         : isEnum || (isAlias && before === "*" && tokens[index - 2]?.text === "(");
     return token.kind === "name" && isDeclared ? [token.text] : [];
   });
@@ -61,7 +65,8 @@ function branchesApart(item: Item, other: Item): Branch[] {
   return item.branches.filter((branch, level) => branch !== other.branches[level]);
 }
 
-export function prototypesFor(items: readonly Item[]): Prototype[] {
+/** For each item in turn, its prototype if it needs one. */
+export function* prototypesFor(items: readonly Item[]): Generator<Prototype | undefined> {
   const at = (index: number): Item => items[index] as Item;
   const firstUses = new Map<string, number>();
   const declarations = new Map<string, number>();
@@ -70,9 +75,9 @@ export function prototypesFor(items: readonly Item[]): Prototype[] {
   let preamble = -1;
   let isInPreamble = true;
 
-  function prototypeOf(index: number, heading: Heading, name: string): Prototype[] {
+  function prototypeOf(index: number, heading: Heading, name: string): Prototype | undefined {
     const [definition, use] = [at(index), firstUses.get(name)];
-    if (use === undefined) return [];
+    if (use === undefined) return undefined;
     const after = (other: number): number =>
       other < 0
         ? 0
@@ -96,27 +101,24 @@ export function prototypesFor(items: readonly Item[]): Prototype[] {
         const declaration = declarations.get(word) ?? -1;
         if (declaration < conditional.opensAt) place = Math.max(place, after(declaration));
       }
-    if (place >= index) return [];
-    return [
-      {
-        heading,
-        before: at(place).tokens[0] as Token,
-        guards: branchesApart(definition, at(place)),
-        forwards: [...forwards],
-        takesDefaults: !announced.has(name),
-      },
-    ];
+    if (place >= index) return undefined;
+    return {
+      heading,
+      before: at(place).tokens[0] as Token,
+      guards: branchesApart(definition, at(place)),
+      forwards: [...forwards],
+      takesDefaults: !announced.has(name),
+    };
   }
 
-  return items.flatMap((item, index) => {
+  for (const [index, item] of items.entries()) {
     const { heading, braces } = item;
     const name = heading?.name?.text;
-    const prototypes = heading && name && braces ? prototypeOf(index, heading, name) : [];
+    yield heading && name && braces ? prototypeOf(index, heading, name) : undefined;
     if (name !== undefined && braces === undefined) announced.add(name);
     if (braces === "function") isInPreamble = false;
     if (isInPreamble && bringsUnknownNames(item)) preamble = index;
     for (const declared of namesDeclaredBy(item)) declarations.set(declared, index);
     for (const used of namesUsedBy(item)) if (!firstUses.has(used)) firstUses.set(used, index);
-    return prototypes;
-  });
+  }
 }

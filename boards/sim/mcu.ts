@@ -18,6 +18,7 @@ import { RpcCode, TOO_LARGE } from "../../services/router/error-codes.ts";
 import { Framer } from "../../services/router/framer.ts";
 import { Params } from "../../services/router/methods/params.ts";
 import { isSuccess, rawParamsOf } from "../../services/router/payload.ts";
+import { FramingError } from "../../services/router/scanner.ts";
 import { MCU_RESPONSE_BYTES } from "../../services/router/serial/link.ts";
 import { MOST_MCU_MESSAGE_BYTES } from "../../services/router/serial/resync.ts";
 import { McuLine } from "./mcu-line.ts";
@@ -71,13 +72,21 @@ export class SimulatedMcu implements StreamService {
   }
 
   accept(sketch: ByteSink): ByteSink {
-    const framer = new Framer();
+    let framer = new Framer();
     const take = (message: Buffer): void => {
       const envelope = readEnvelope(message);
       if (envelope !== undefined) this.#whenBooted(() => this.#fromSketch(sketch, envelope));
     };
     return {
-      write: (bytes) => framer.push(bytes, take),
+      write: (bytes) => {
+        try {
+          framer.push(bytes, take);
+        } catch (error) {
+          if (!(error instanceof FramingError)) throw error;
+          framer = new Framer();
+          this.#complain("a sketch has sent the router bytes that are no message");
+        }
+      },
       close: () => this.#whenBooted(() => this.#remove(sketch)),
     };
   }
@@ -97,6 +106,10 @@ export class SimulatedMcu implements StreamService {
     } else if (isTooLarge || this.#line.backlog > MOST_BACKLOG) {
       if (envelope.type === "request")
         sketch.write(encode.error(envelope.id, RpcCode.sendFailed, "too much for the serial line"));
+    } else if (envelope.method === "$/reset" || envelope.method === "$/setMaxMsgSize") {
+      // The line has had its handshake, and another would take every sketch's methods from the router.
+      if (envelope.method === "$/reset") this.#remove(sketch);
+      if (envelope.type === "request") sketch.write(encode.result(envelope.id, true));
     } else if (envelope.type === "notification") {
       this.#line.write(withId(envelope));
     } else if (envelope.method === "$/register") {

@@ -22,7 +22,10 @@ __attribute__((constructor(102))) void redirectStandardOutput() {
 __attribute__((weak)) void __loopHook() {}
 
 int main() {
-  atexit(sim::sendLastWords);
+  atexit([] {
+    sim::post("lastWords");
+    sim::sendLastWords();
+  });
   setup();
   sim::request("setUp");
   for (;;) {

@@ -8,6 +8,7 @@ using namespace sim;
 
 struct Context {
   ucontext_t registers;
+  void *stack;
   k_thread_entry_t entry;
   void *arguments[3];
   // While its thread has ended, and it waits for another.
@@ -34,9 +35,7 @@ Context *takeContext() {
   void *const area = mmap(nullptr, GuardBytes + StackBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (area == MAP_FAILED || mprotect(area, GuardBytes, PROT_NONE) != 0) abort();
   Context *const context = new Context{};
-  getcontext(&context->registers);
-  context->registers.uc_stack.ss_sp = static_cast<char *>(area) + GuardBytes;
-  context->registers.uc_stack.ss_size = StackBytes;
+  context->stack = static_cast<char *>(area) + GuardBytes;
   return context;
 }
 
@@ -44,6 +43,13 @@ void runThread() {
   const Context &context = *current->context;
   context.entry(context.arguments[0], context.arguments[1], context.arguments[2]);
   k_thread_abort(current);
+}
+
+void prepareToRun(Context *context) {
+  getcontext(&context->registers);
+  context->registers.uc_stack.ss_sp = context->stack;
+  context->registers.uc_stack.ss_size = StackBytes;
+  makecontext(&context->registers, runThread, 0);
 }
 
 }  // namespace
@@ -57,7 +63,7 @@ k_tid_t k_thread_create(k_thread *thread, k_thread_stack_t *, size_t, k_thread_e
   context->arguments[0] = first;
   context->arguments[1] = second;
   context->arguments[2] = third;
-  makecontext(&context->registers, runThread, 0);
+  prepareToRun(context);
 
   delist(thread);
   *thread = {};

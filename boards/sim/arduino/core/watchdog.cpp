@@ -64,7 +64,7 @@ void checkForMovement(int) {
 
 void reportCrash(int signal) {
   if (!isChannelBusy()) {
-    postWithTrace("crash");
+    postWithTrace("lastWords");
     sendLastWords();
   }
   raise(signal);

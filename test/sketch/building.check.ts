@@ -59,7 +59,7 @@ t.test("tabs, C and C++ files and libraries of both layouts make one program", a
     "sketch/notes/old.cpp": "broken",
   };
   const events = await runApps({ a: { main: REPORTER, files } }, 250, { libraries });
-  t.equal(events.logs("a")[0] ?? events.reason("a"), "22 6 3 7 8 9 è");
+  t.equal(events.reason("a") ?? events.logs("a").at(-1), "22 6 3 7 8 9 è");
 });
 
 t.test("a build is used again until a byte changes", async (t) => {

@@ -42,7 +42,7 @@ void loop() {
   delay(50);
   isInLoop = false;
   for (; asks > 0; asks--) {
-    for (const char *method : {"number", "word", "absent"}) {
+    for (const char *method : {"number", "word", "essay", "absent"}) {
       int value = 0;
       RpcCall call = Bridge.call(method, 20);
       const bool ok = call.result(value);
@@ -92,6 +92,7 @@ t.test("the Bridge has the MCU's types, errors and limits", async (t) => {
   const main = `
     yield* bridge.provide("number", (n) => n + 1);
     yield* bridge.provide("word", () => "text");
+    yield* bridge.provide("essay", () => "x".repeat(1024));
     yield* bridge.provide("report", (...values) => log(values.join(" ")));
     for (const [name, ...values] of [${Object.keys(cases).map((call) => `[${call}]`)}]) {
       try {
@@ -105,9 +106,11 @@ t.test("the Bridge has the MCU's types, errors and limits", async (t) => {
   const events = await runApps({ a: { main, files: sketchOf(BRIDGE_SKETCH) } }, "10 seconds");
   t.equal(events.reason("a"), undefined);
   t.same(events.logs("a"), [
+    "setup() has returned",
     ...Object.values(cases),
     "true 21 0 ",
     "false 0 252 Result not parsable (check type)",
+    "false 0 6 message size exceeds the limit",
     "false 0 2 method absent not available",
     "unread",
   ]);
@@ -140,9 +143,11 @@ void loop() {
   matrix.loadSequence(steps);
   const auto start = millis();
   matrix.playSequence(true);
-  Bridge.notify("report", (millis() - start + 25) / 50 * 50, matrix.sequenceDone(), matrix.sequenceDone());
+  const bool isDone = matrix.sequenceDone();
+  Bridge.notify("report", (millis() - start + 25) / 50 * 50, isDone, matrix.sequenceDone());
 
-  Bridge.notify("report", thermo.getHumidity(), movement.update(), thermo.begin(), movement.begin());
+  Bridge.notify("report", thermo.getHumidity(), movement.update());
+  Bridge.notify("report", thermo.begin(), movement.begin());
   while (!movement.available()) delay(1);
   movement.update();
   Bridge.notify("report", thermo.getTemperature(), thermo.getHumidity(), movement.getX(), movement.getZ());
@@ -164,7 +169,7 @@ t.test("the matrix and the Modulinos reach the board's devices", async (t) => {
   t.equal(events.reason("a"), undefined);
   t.same(
     events.logs("a").filter((line) => line.startsWith("report")),
-    ["report 300 true false", "report 0 0 true true", "report 18.5 45 -0.5 1"],
+    ["report 300 true false", "report 0 0", "report true true", "report 18.5 45 -0.5 1"],
   );
   const frames = events.logs().flatMap((line) => /(\d{13} ?){8}/.exec(line)?.[0] ?? []);
   const lit = frames.map((frame) =>

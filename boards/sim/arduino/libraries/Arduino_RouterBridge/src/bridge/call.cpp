@@ -16,9 +16,9 @@ bool RpcCall::result() {
 }
 
 bool RpcCall::execute(MsgPack::Unpacker &reply) {
-  const bool isRepeated = std::exchange(isSent_, true);
-  error_ = isRepeated ? RpcError(GENERIC_ERR, "This call is no longer available")
-                      : sim::rpc::request(method_, parameters_, reply_);
+  error_ = {};
+  if (std::exchange(isSent_, true)) error_ = {GENERIC_ERR, "This call is no longer available"};
+  else if (!sim::rpc::request(method_, parameters_, reply_)) error_ = {GENERIC_ERR, "The Bridge is not started"};
   if (isError()) return false;
 
   MsgPack::object::nil_t nothing;

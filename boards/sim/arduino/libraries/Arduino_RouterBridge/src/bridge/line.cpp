@@ -15,7 +15,6 @@ constexpr int ThreadPriority = 5;
 struct WaitingCall {
   k_sem isAnswered;
   Bytes *reply;
-  size_t size;
 };
 
 K_MUTEX_DEFINE(writing);
@@ -37,12 +36,11 @@ void dispatch(const uint8_t *bytes, size_t size) {
   String method;
   if (type != Response && !message.unpack(method)) return;
   Bytes rest(bytes + size - message.remaining(), bytes + size);
-  if (type != Response) return enqueue({type == Request, id, method, rest, size});
+  if (type != Response) return enqueue({type == Request, id, method, rest});
 
   auto call = waitingCalls.extract(id);
   if (call.empty()) return;
   *call.mapped()->reply = rest;
-  call.mapped()->size = size;
   k_sem_give(&call.mapped()->isAnswered);
 }
 
@@ -97,22 +95,18 @@ void notify(const String &method, const MsgPack::Packer &parameters) {
   send(head, parameters);
 }
 
-RpcError request(const String &method, const MsgPack::Packer &parameters, Bytes &reply) {
+bool request(const String &method, const MsgPack::Packer &parameters, Bytes &reply) {
   const uint32_t id = nextId++;
-  WaitingCall call{{}, &reply, 0};
+  WaitingCall call{{}, &reply};
   k_sem_init(&call.isAnswered, 0, 1);
   waitingCalls[id] = &call;
 
   MsgPack::Packer head;
   head.serialize(MsgPack::arr_size_t(4), int{Request}, id, method);
-  if (!send(head, parameters)) {
-    waitingCalls.erase(id);
-    return {GENERIC_ERR, "The Bridge is not started"};
-  }
-  k_sem_take(&call.isAnswered, K_FOREVER);
-  if (call.size <= BufferBytes) return {};
-  log((String("the response to ") + method + " is over the 1024 bytes that the MCU can hold").c_str());
-  return {GENERIC_ERR, "The response is too large"};
+  const bool isSent = send(head, parameters);
+  if (isSent) k_sem_take(&call.isAnswered, K_FOREVER);
+  else waitingCalls.erase(id);
+  return isSent;
 }
 
 }  // namespace sim::rpc

@@ -1,4 +1,5 @@
-// MessagePack-RPC on the serial line to the router.
+// MessagePack-RPC on the serial line to the router. The simulated MCU, at its other end, holds what
+// arrives to the real one's sizes, and passes on one call at a time.
 #pragma once
 
 #include <MsgPack.h>
@@ -23,9 +24,6 @@ using Bytes = std::vector<uint8_t>;
 
 enum MessageType { Request, Response, Notification };
 
-// What the MCU can hold of all that it has received and not yet served.
-constexpr size_t BufferBytes = 1024;
-
 // Starts the threads that read the line and serve calls.
 void open();
 
@@ -35,6 +33,6 @@ bool send(const MsgPack::Packer &head, const MsgPack::Packer &tail);
 void notify(const String &method, const MsgPack::Packer &parameters);
 
 // Waits for the response, without a timeout as on the MCU. `reply` gets its error and its result.
-RpcError request(const String &method, const MsgPack::Packer &parameters, Bytes &reply);
+bool request(const String &method, const MsgPack::Packer &parameters, Bytes &reply);
 
 }  // namespace sim::rpc

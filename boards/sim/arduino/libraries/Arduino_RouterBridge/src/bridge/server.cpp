@@ -12,8 +12,6 @@ namespace sim::rpc {
 namespace {
 
 constexpr size_t MostMethods = 100;
-constexpr size_t MostCallBytes = 256;
-constexpr size_t MostQueuedCalls = 1024;
 
 struct Binding {
   std::unique_ptr<Handler> handler;
@@ -37,10 +35,6 @@ void respond(const IncomingCall &call, const RpcError &error, MsgPack::Packer &r
 RpcError run(const IncomingCall &call, MsgPack::Packer &result) {
   const auto binding = bindings.find(call.method);
   if (binding == bindings.end()) return {FUNCTION_NOT_FOUND_ERR, call.method};
-  if (call.size > MostCallBytes) {
-    log((String("a call of ") + call.method + " is over 256 bytes; the MCU would serve nothing after it").c_str());
-    return {GENERIC_ERR, "The call is too large"};
-  }
   MsgPack::Unpacker parameters;
   parameters.feed(call.parameters.data(), call.parameters.size());
   return binding->second.handler->run(parameters, result);
@@ -74,10 +68,6 @@ bool provide(const String &method, Handler *handler, Server server) {
 }
 
 void enqueue(const IncomingCall &call) {
-  if (queue.size() >= MostQueuedCalls) {
-    MsgPack::Packer nothing;
-    return respond(call, {GENERIC_ERR, "Too many calls are waiting"}, nothing);
-  }
   queue.push_back(call);
   k_sem_give(&queueChanged);
 }

@@ -18,8 +18,6 @@ struct IncomingCall {
   uint32_t id;
   String method;
   Bytes parameters;
-  // Of the whole message.
-  size_t size;
 };
 
 // Takes over the handler. False if the name is taken, or if there are 100 methods already.

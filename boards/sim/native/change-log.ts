@@ -7,6 +7,7 @@ const LINES_PER_WINDOW = 10;
 
 interface Output {
   state: string;
+  isKnown: boolean;
   linesLeft: number;
   unlogged: number;
   readonly windowEnd: Alarm;
@@ -26,11 +27,18 @@ export class ChangeLog {
   /** The state that it has already is no change. */
   note(name: string, state: string): void {
     const output = this.#outputs.get(name) ?? this.#add(name);
-    if (state === output.state) return;
+    if (output.isKnown && state === output.state) return;
     output.state = state;
+    output.isKnown = true;
     if (!output.windowEnd.isArmed) this.#openWindow(output, LINES_PER_WINDOW);
     if (output.linesLeft-- > 0) this.#domain.log("info", `${name}: ${state}`);
     else output.unlogged++;
+  }
+
+  /** Whatever state comes next is a change. */
+  forget(name: string): void {
+    const output = this.#outputs.get(name);
+    if (output !== undefined) output.isKnown = false;
   }
 
   #add(name: string): Output {
@@ -41,7 +49,7 @@ export class ChangeLog {
       this.#domain.log("info", `${name}: ${state}${count}`);
       this.#openWindow(output, unlogged > LINES_PER_WINDOW ? 0 : LINES_PER_WINDOW);
     }, true);
-    const output: Output = { state: "", linesLeft: 0, unlogged: 0, windowEnd };
+    const output: Output = { state: "", isKnown: false, linesLeft: 0, unlogged: 0, windowEnd };
     this.#outputs.set(name, output);
     return output;
   }

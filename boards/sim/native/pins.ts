@@ -47,24 +47,27 @@ class Pins {
       if (held !== undefined) yield* Scope.close(held.scope, Exit.void);
       if (settings === undefined) return 0;
       const scope = yield* Scope.fork(yield* Effect.scope);
-      this.#held.set(pin, { scope, isOutput: false });
-      const level = yield* Scope.provide(this.#open(pin, settings), scope);
+      const level = yield* Scope.provide(this.#open(pin, settings), scope).pipe(
+        Effect.tapError(() => Scope.close(scope, Exit.void)),
+      );
       this.#held.set(pin, { scope, isOutput: settings.direction === "output" });
       return Number(level);
     },
   );
 
-  write(pin: number, level: boolean): Opening<unknown> {
-    if (!this.#held.get(pin)?.isOutput) return this.configure(pin, { ...OUTPUT, level });
-    return this.#bankOf(pin).pipe(
-      Effect.flatMap((bank) => gpioPort.set(bank, lineAt(pin), level)),
-      Effect.map(() => this.#noteLevel(pin, level)),
-    );
+  write(pin: number, level: boolean): Opening<void> {
+    const driving: Opening<unknown> = this.#isOutput(pin)
+      ? Effect.flatMap(this.#bankOf(pin), (bank) => gpioPort.set(bank, lineAt(pin), level))
+      : this.configure(pin, { ...OUTPUT, level });
+    return Effect.map(driving, () => this.#chip.changes.note(lineAt(pin), level ? "high" : "low"));
   }
 
   /** A pin without PWM takes the nearer level, as on the MCU. */
-  modulate(pin: number, duty: number): Opening<unknown> {
-    return (this.#held.get(pin)?.isOutput ? Effect.void : this.write(pin, false)).pipe(
+  modulate(pin: number, duty: number): Opening<void> {
+    const opening: Opening<unknown> = this.#isOutput(pin)
+      ? Effect.void
+      : this.configure(pin, OUTPUT);
+    return opening.pipe(
       Effect.andThen(this.#bankOf(pin)),
       Effect.flatMap((bank) => gpioPort.setDuty(bank, lineAt(pin), duty)),
       Effect.map(() => this.#chip.changes.note(lineAt(pin), `PWM ${Math.round(duty * 100)}%`)),
@@ -74,8 +77,8 @@ class Pins {
     );
   }
 
-  #noteLevel(pin: number, level: boolean): void {
-    this.#chip.changes.note(lineAt(pin), level ? "high" : "low");
+  #isOutput(pin: number): boolean {
+    return this.#held.get(pin)?.isOutput === true;
   }
 
   #bankOf(pin: number): Operation<string> {
@@ -90,13 +93,12 @@ class Pins {
     return Effect.gen({ self: this }, function* () {
       const [bank, line] = [yield* this.#bankOf(pin), lineAt(pin)];
       yield* Effect.acquireRelease(gpioPort.open(bank, line, settings), () =>
-        gpioPort.close(bank, line),
+        Effect.map(gpioPort.close(bank, line), () => this.#chip.changes.forget(line)),
       );
       const passEdges = Effect.map(gpioPort.edges(bank, line), (edges) => {
         for (const { level } of edges) this.#chip.tell("edge", [pin, Number(level)]);
       });
-      if (settings.direction === "output") this.#noteLevel(pin, settings.level);
-      else yield* Effect.forkScoped(Effect.forever(passEdges));
+      if (settings.direction === "input") yield* Effect.forkScoped(Effect.forever(passEdges));
       return yield* gpioPort.get(bank, line);
     });
   }
@@ -108,9 +110,8 @@ export function pinActions(chip: Chip): Effect.Effect<Actions, never, Scope.Scop
   const actions: Actions = {
     pinMode: ({ numbers: [pin = 0, mode = 0, level] }) => {
       const settings = MODES[mode];
-      return isLedPin(pin)
-        ? lights.set(pin, settings === OUTPUT && level === 0)
-        : pins.configure(pin, settings && { ...settings, level: level === 1 });
+      if (isLedPin(pin)) return lights.set(pin, settings === OUTPUT && level === 0);
+      return settings === OUTPUT ? pins.write(pin, level === 1) : pins.configure(pin, settings);
     },
     pinWrite: ({ numbers: [pin = 0, level] }) =>
       isLedPin(pin) ? lights.set(pin, level === 0) : pins.write(pin, level === 1),

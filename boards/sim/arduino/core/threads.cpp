@@ -72,6 +72,7 @@ k_tid_t k_thread_create(k_thread *thread, k_thread_stack_t *, size_t, k_thread_e
   thread->isSuspended = delay.ticks < 0;
   thread->wakeAt = now + delay.ticks;
   enlist(thread);
+  reschedule();
   return thread;
 }
 

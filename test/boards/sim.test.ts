@@ -217,3 +217,29 @@ t.test("a sketch may provide 100 methods", async (t) => {
   });
   t.match(events.reason("a"), /a sketch may provide 100 methods/);
 });
+
+t.test("a sketch's own handshake stays off the line, and withdraws only its methods", (t) =>
+  onKernel(function* ({ kernel }) {
+    const [linux, mcuEnd] = mockSerialPair(kernel, 115200);
+    const [onLine, toSketch, troubles] = [[], [], []];
+    const line = linux.attach((bytes) => onLine.push(bytes));
+    const mcu = new SimulatedMcu(mcuEnd, (trouble) => troubles.push(trouble));
+    const other = mcu.accept({ write: () => {}, close: () => {} });
+    const sketch = mcu.accept({ write: (bytes) => toSketch.push(bytes), close: () => {} });
+    mcu.boot();
+    line.write(encode([1, 0, null, true]));
+    other.write(encode([0, 0, "$/register", ["theirs"]]));
+    sketch.write(encode([0, 0, "$/register", ["mine"]]));
+    yield* sleep(50);
+    onLine.length = 0;
+
+    sketch.write(Uint8Array.of(0xc1));
+    sketch.write(Buffer.from("MCU starting RPC Bridge communication"));
+    sketch.write(encode([0, 7, "$/reset", []]));
+    sketch.write(encode([2, "$/setMaxMsgSize", [256]]));
+    yield* sleep(50);
+    t.same([...decodeMulti(Buffer.concat(toSketch))], [[1, 7, null, true]]);
+    t.same([...decodeMulti(Buffer.concat(onLine))], [[0, 3, "$/unregister", ["mine"]]]);
+    t.same(troubles, ["a sketch has sent the router bytes that are no message"]);
+  }),
+);

@@ -28,7 +28,7 @@ export class SketchProcess {
     }
   });
 
-  /** `onLine` gets what does not go through the core, such as the message of a failed assertion. */
+  /** `onLine` gets what does not go through the core, such as a complaint of the loader. */
   constructor(executable: string, onLine: (line: string) => void) {
     this.#group = new ProcessGroup(
       {

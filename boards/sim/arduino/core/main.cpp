@@ -6,20 +6,21 @@ namespace {
 // The rest of a shorter pass is slept.
 constexpr sim::Micros ShortestPass = 1000;
 
-// What printf() writes takes the way of Serial, and so keeps its place among the other lines.
+// What printf() or a failed assertion writes takes the way of Serial, and so keeps its place among the other lines.
 __attribute__((constructor(102))) void redirectStandardOutput() {
   cookie_io_functions_t functions = {};
   functions.write = [](void *, const char *bytes, size_t size) -> ssize_t {
     sim::post("print", {}, {bytes, size});
     return size;
   };
-  stdout = fopencookie(nullptr, "w", functions);
+  stdout = stderr = fopencookie(nullptr, "w", functions);
   setvbuf(stdout, nullptr, _IONBF, 0);
 }
 
 }  // namespace
 
-__attribute__((weak)) void __loopHook() {}
+// No default is defined: Arduino's Bridge library defines it weakly, and would lose to one.
+__attribute__((weak)) void __loopHook();
 
 int main() {
   atexit([] {
@@ -31,7 +32,7 @@ int main() {
   for (;;) {
     const sim::Micros end = sim::now + ShortestPass;
     loop();
-    __loopHook();
+    if (__loopHook) __loopHook();
     if (sim::now < end) sim::await(&end, K_USEC(end - sim::now));
   }
 }

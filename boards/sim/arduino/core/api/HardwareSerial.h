@@ -34,3 +34,4 @@ extern arduino::HardwareSerial &Serial;
 extern arduino::HardwareSerial &Serial1;
 // The line to the router.
 extern arduino::HardwareSerial &Serial2;
+#define ARDUINO_ROUTER_SERIAL Serial2

@@ -6,6 +6,10 @@
 
 #include <initializer_list>
 
+#ifndef __GLIBC__
+#error "A simulated sketch needs Linux with glibc. Add sim/mcu.ts to stand in for it."
+#endif
+
 namespace sim {
 
 using Micros = int64_t;

@@ -73,8 +73,8 @@ t.test("a build is used again until a byte changes", async (t) => {
   t.equal(statSync(first.executable).ino, ino);
   t.same(first.inputs, [join(sketchFolder, "sketch.ino")]);
 
-  writeFiles(sketchFolder, { "sketch.ino": "void setup() {}" });
-  await t.rejects(compileSketch(request), /a sketch must define void loop\(\)/);
+  writeFiles(sketchFolder, { "sketch.ino": "void gone();\nvoid setup() { gone(); }" });
+  await t.rejects(compileSketch(request), /must define void loop\(\)\n.*sketch.ino:2: .*gone/);
   t.equal(readdirSync(join(request.cacheFolder, "v1")).length, 1);
 });
 
@@ -84,12 +84,18 @@ t.test("errors are at the sketch's own lines", async (t) => {
     messageOf({
       "a.ino": "#include <Arduino_Modulino.h>\nModulinoKnob knob;\nvoid setup() { later(); }",
       "b.ino": "void later() {\n  typo();\n}",
+      "c.ino": `#include <Arduino_RouterBridge.h>
+        struct Plain {};
+        void send() { Bridge.notify("a", Plain()); }
+        void serve() { Bridge.provide("b", [](Plain) {}); }`,
     }),
     messageOf({ "a.ino": '#include "pins.h"', "pins.h": "\n\n#include <Servo.h>" }),
   ]);
   t.match(mistakes, [
     /"sketch" è\/a.ino:2: .*has only ModulinoThermo and ModulinoMovement; write sim\/mcu.ts/,
     /b.ino:2: .*typo/,
+    /c.ino:3: .*cannot send this type/,
+    /c.ino:4: .*cannot receive this type/,
   ]);
   t.match(missing, [/pins.h:3: no library here has Servo.h; .*--libraries FOLDER, or .*mcu.ts/]);
 });

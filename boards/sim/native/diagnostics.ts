@@ -39,6 +39,8 @@ export function errorOf(lines: readonly string[], blamed: string, failure: strin
         place: isOwn(place) ? place : blamed,
         cause: isEntry ? `a sketch must define void ${symbol.replace("()", "")}()` : unlinked,
       });
+    } else if (line.includes(": In instantiation of")) {
+      request = undefined;
     } else if (REQUEST.test(line) && isOwn(place)) {
       if (!line.includes("requested here")) request = place;
       else if (last !== undefined && !isOwn(last.place)) last.place = place;

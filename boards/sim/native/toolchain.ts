@@ -12,6 +12,8 @@ const TRANSLATION_UNIT = /\.(c|cc|cpp|cxx)$/;
 /** `char` is unsigned on the MCU. Optimising would cost more time than a sketch gets back. */
 const FLAGS = [
   "-O0",
+  // With DWARF 5, binutils 2.40 names the wrong file after a #line.
+  "-gdwarf-4",
   "-g1",
   "-w",
   "-pipe",

@@ -14,7 +14,10 @@ class TypedHandler;
 template <class Function, class Result, class... Parameters>
 class TypedHandler<Function, std::function<Result(Parameters...)>> : public Handler {
 public:
-  explicit TypedHandler(Function function) : function_(function) {}
+  explicit TypedHandler(Function function) : function_(function) {
+    // Instantiated from here, a type that cannot travel is an error at the sketch's own line.
+    (void)&TypedHandler::invoke;
+  }
 
   RpcError run(MsgPack::Unpacker &parameters, MsgPack::Packer &result) override {
     const RpcError error = checkCount(parameters, sizeof...(Parameters));

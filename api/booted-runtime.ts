@@ -21,7 +21,7 @@ const KEEP_ALIVE_MILLIS = 2 ** 31 - 1;
 export class BootedRuntime implements Runtime {
   readonly kernel: Kernel;
   readonly supervisor: Supervisor;
-  readonly #system: System;
+  readonly system: System;
   readonly #launcher: Launcher;
   readonly #inspector: Inspector;
   readonly #stopped = new Completion("for the runtime to shut down");
@@ -33,7 +33,7 @@ export class BootedRuntime implements Runtime {
   constructor(system: System) {
     this.kernel = system.kernel;
     this.supervisor = system.supervisor;
-    this.#system = system;
+    this.system = system;
     this.#inspector = new Inspector(system);
     this.#launcher = new Launcher(system, (step) => this.#inKernel(step));
     // A client of the socket can still wake a thread.
@@ -41,7 +41,7 @@ export class BootedRuntime implements Runtime {
   }
 
   start(...folders: string[]): Promise<void> {
-    return this.#launcher.start(folders, this.#system.options.watch === true);
+    return this.#launcher.start(folders, this.system.options.watch === true);
   }
 
   /** As `start`, but apps that are all broken are reported as `failed` too. */
@@ -52,7 +52,7 @@ export class BootedRuntime implements Runtime {
   async run(duration?: Timeout): Promise<void> {
     const kernel = this.kernel;
     const micros = toMicros(duration, kernel.clock);
-    const ended = this.#system.options.watch ? this.#stopped.wait() : this.supervisor.appsEnded();
+    const ended = this.system.options.watch ? this.#stopped.wait() : this.supervisor.appsEnded();
     if (micros === Infinity) return this.#inKernel(() => ended);
 
     const elapsed = new Completion("for the end of the run");
@@ -76,8 +76,8 @@ export class BootedRuntime implements Runtime {
   }
 
   subscribe(listener: (event: RuntimeEvent) => void): () => void {
-    this.#system.listeners.add(listener);
-    return () => void this.#system.listeners.delete(listener);
+    this.system.listeners.add(listener);
+    return () => void this.system.listeners.delete(listener);
   }
 
   inspect(): Inspection {
@@ -94,7 +94,7 @@ export class BootedRuntime implements Runtime {
 
   /** Resolves when the apps' log files hold all that has happened. */
   async flushLogs(): Promise<void> {
-    await this.#system.logFiles?.flush();
+    await this.system.logFiles?.flush();
   }
 
   shutdown(): Promise<void> {
@@ -103,7 +103,7 @@ export class BootedRuntime implements Runtime {
     this.#shutdown ??= this.kernel
       .run(this.supervisor.stopAll(devicesClosed(this.kernel)))
       .finally(async () => {
-        this.#system.close();
+        this.system.close();
         await this.flushLogs();
         clearInterval(this.#keepAlive);
       });

@@ -13,6 +13,7 @@ import { InputError } from "../services/files/input-error.ts";
 import { ModelService } from "../services/impulse/service.ts";
 import { LineSplitter } from "../services/logs/lines.ts";
 import { LogFiles } from "../services/logs/log-file.ts";
+import { Probe } from "../services/probe/probe.ts";
 import { PropertyService } from "../services/properties/service/service.ts";
 import { tcpAddress } from "../services/router/address.ts";
 import { Router } from "../services/router/router.ts";
@@ -32,6 +33,7 @@ export interface System {
   /** Of every log line and change of state. */
   readonly listeners: Set<(event: RuntimeEvent) => void>;
   readonly router: Router;
+  readonly probe: Probe;
   readonly accounts: CpuAccounts;
   readonly models: ModelService;
   readonly properties: PropertyService;
@@ -63,14 +65,16 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   });
   const accounts = new CpuAccounts(kernel);
   const meter = namedObject(CPU_LOAD, METER, accounts);
+  const probe = new Probe(kernel.clock);
   const router = new Router();
+  router.traffic.probe = probe;
   kernel.publish(namedObject(BRIDGE, SERVICE, { accept: (app) => router.connect(app) }));
   kernel.publish(meter);
-  const models = new ModelService({ kernel, supervisor, accounts });
+  const models = new ModelService({ kernel, supervisor, accounts, probe });
   kernel.publish(models.recordFor("."));
   const boardLog = supervisor.throttledLog(RUNTIME_NAME, "");
   const board = assembleBoard(
-    { kernel, router, log: (level, message) => boardLog.log(level, message) },
+    { kernel, router, probe, log: (level, message) => boardLog.log(level, message) },
     boardFile,
   );
 
@@ -128,6 +132,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     options,
     listeners,
     router,
+    probe,
     accounts,
     models,
     properties: new PropertyService(kernel, supervisor),

@@ -1,4 +1,5 @@
 /** Builds a board's devices from its description, and gives them their names in the kernel. */
+
 import { LinuxSerialPort } from "../drivers/linux/serial.ts";
 import { mockSerialPair } from "../drivers/mock/serial.ts";
 import type { Wiring } from "../drivers/mock/wiring.ts";
@@ -8,16 +9,20 @@ import type { Kernel } from "../kernel/kernel.ts";
 import { namedObject, type ObjectRecord, type ObjectType } from "../kernel/syscall/objects.ts";
 import { SERVICE } from "../kernel/syscall/stream.ts";
 import { BRIDGE } from "../services/bridge/client.ts";
+import type { Probe } from "../services/probe/probe.ts";
+import { Tap } from "../services/probe/tap.ts";
 import type { Router } from "../services/router/router.ts";
 import type { McuLink } from "../services/router/serial/link.ts";
 import type { SketchTarget } from "../services/sketch/arduino-cli.ts";
 import type { BoardFile } from "./board-file.ts";
 import { TYPES } from "./builders.ts";
+import { type Input, Inputs } from "./inputs.ts";
 import { linuxBuilders } from "./linux-devices.ts";
 import { mockBuilders, wiringOf } from "./mock-devices.ts";
 import { type DeviceSpec, GROUPS, type Group, type McuSpec } from "./schema.ts";
 import { type McuDevices, startCompanion } from "./sim/companion.ts";
 import { SimulatedMcu } from "./sim/mcu.ts";
+import { TAPPED } from "./tapped-ports.ts";
 import { bridgeBuilders } from "./uno-q/bridge-devices.ts";
 
 export interface Mcu extends McuLink {
@@ -44,27 +49,32 @@ export interface Board {
   readonly properties: BoardFile["properties"];
   readonly mcu: Mcu | undefined;
   readonly devices: readonly Device[];
+  /** Of its simulated devices, by name. */
+  readonly inputs: ReadonlyMap<string, Input>;
 }
 
 export interface BoardHost {
   readonly kernel: Kernel;
   readonly router: Router;
+  readonly probe: Probe;
   /** For wire logs, and for a simulated device that goes wrong as its real one would. */
   log(level: LogLevel, message: string): void;
 }
 
-function recordOf({ name, group }: Device, port: Port): ObjectRecord {
-  return namedObject(name, TYPES[group] as ObjectType<string, Port>, port);
+function recordOf(probe: Probe, { name, group }: Device, port: Port): ObjectRecord {
+  const tapped = TAPPED[group](port as never, new Tap(probe, name));
+  return namedObject(name, TYPES[group] as ObjectType<string, Port>, tapped);
 }
 
 function buildDevices(
   { kernel, router, log }: BoardHost,
   { spec: board, folder }: BoardFile,
+  inputs: Inputs,
 ): Device[] {
   const [linux, bridge, mocks] = [
     linuxBuilders(board.reserved_lines),
     bridgeBuilders(router),
-    mockBuilders(kernel, folder),
+    mockBuilders(kernel, folder, inputs),
   ];
   return GROUPS.flatMap((group) =>
     Object.entries<DeviceSpec>(board[group]).map(([name, spec]): Device => {
@@ -88,7 +98,7 @@ function buildDevices(
 }
 
 function simulatedMcu(
-  { kernel, log }: BoardHost,
+  { kernel, probe, log }: BoardHost,
   spec: Extract<McuSpec, { backend: "mock" }>,
   devices: readonly Device[],
 ): Mcu {
@@ -106,7 +116,7 @@ function simulatedMcu(
     line,
     sketchUses: [
       bridge,
-      ...used.map((device) => recordOf(device, device.mock?.port ?? device.port)),
+      ...used.map((device) => recordOf(probe, device, device.mock?.port ?? device.port)),
     ],
     ready: () => mcu.boot(),
   };
@@ -130,9 +140,10 @@ function linuxMcu({
 /** Throws an `InputError` if a file that it names cannot be read. */
 export function assembleBoard(host: BoardHost, file: BoardFile): Board {
   const { name, app_lab_name: appLabName, mcu } = file.spec;
-  const devices = buildDevices(host, file);
-  for (const device of devices) host.kernel.publish(recordOf(device, device.port));
-  const board = { name, appLabName, devices, properties: file.properties };
+  const inputs = new Inputs(host.kernel.clock);
+  const devices = buildDevices(host, file, inputs);
+  for (const device of devices) host.kernel.publish(recordOf(host.probe, device, device.port));
+  const board = { name, appLabName, devices, inputs: inputs.byName, properties: file.properties };
   if (!mcu) return { ...board, mcu: undefined };
   return {
     ...board,

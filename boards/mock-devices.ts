@@ -1,5 +1,7 @@
 /** Builds the simulated devices of a board's file. */
+
 import { resolve } from "node:path";
+import { formatAddress } from "../drivers/i2c-message.ts";
 import { MockAnalog } from "../drivers/mock/analog.ts";
 import { MockGpio } from "../drivers/mock/gpio.ts";
 import { mockGps } from "../drivers/mock/gps.ts";
@@ -17,6 +19,7 @@ import { Alarm } from "../kernel/alarms.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { readSeries } from "../services/files/csv-series.ts";
 import type { Builders } from "./builders.ts";
+import { type Inputs, SCALES, type Scale } from "./inputs.ts";
 import type {
   FaultSpec,
   I2cTargetSpec,
@@ -39,6 +42,7 @@ export function wiringOf(kernel: Kernel, name: string, faults: readonly FaultSpe
 export function mockBuilders(
   kernel: Kernel,
   folder: string,
+  inputs: Inputs,
 ): Builders<"mock" | "bridge", [Wiring]> {
   const { clock } = kernel;
   let waves = 0;
@@ -50,47 +54,81 @@ export function mockBuilders(
     const { times, values } = readSeries(resolve(folder, spec.csv), spec.column);
     return recorded(times, values, spec.repeat);
   };
-  const i2cTarget = (spec: I2cTargetSpec): I2cTarget => {
+  const input = (name: string, scale: Scale, spec: SignalSpec): Signal =>
+    inputs.add(name, scale, signal(spec));
+  const axes = (name: string, scale: Scale, specs: readonly SignalSpec[]): Signal[] =>
+    specs.map((spec, axis) => input(`${name}.${"xyz"[axis]}`, scale, spec));
+
+  const i2cTarget = (name: string, spec: I2cTargetSpec): I2cTarget => {
     if (spec.model === "registers") return new MockRegisters(spec.read_only);
-    const temperature = signal(spec.temperature);
-    if (spec.model === "hs300x") return new MockHs300x(clock, temperature, signal(spec.humidity));
+    const temperature = input(`${name}.temperature`, SCALES.celsius, spec.temperature);
+    if (spec.model === "hs300x")
+      return new MockHs300x(
+        clock,
+        temperature,
+        input(`${name}.humidity`, SCALES.humidity, spec.humidity),
+      );
     return new MockLsm6dsox(clock, {
       temperature,
-      acceleration: spec.acceleration.map(signal),
-      rotation: spec.rotation.map(signal),
+      acceleration: axes(`${name}.acceleration`, SCALES.acceleration, spec.acceleration),
+      rotation: axes(`${name}.rotation`, SCALES.rotation, spec.rotation),
     });
   };
-  const spiTarget = (spec: SpiTargetSpec): SpiTarget =>
-    spec.model === "loopback"
-      ? SPI_LOOPBACK
-      : new MockMcp3008(clock, spec.reference, spec.inputs.map(signal));
-  const serialTarget = (spec: SerialTargetSpec): UartTarget =>
+  const i2cTargets = (bus: string, specs: readonly I2cTargetSpec[]): [number, I2cTarget][] =>
+    specs.map((spec) => {
+      const hasTwin = specs.some((other) => other !== spec && other.model === spec.model);
+      return [
+        spec.address,
+        i2cTarget(`${bus}.${hasTwin ? formatAddress(spec.address) : spec.model}`, spec),
+      ];
+    });
+  const spiTarget = (bus: string, spec: SpiTargetSpec): SpiTarget => {
+    if (spec.model === "loopback") return SPI_LOOPBACK;
+    const scale = { ...SCALES.volts, most: spec.reference };
+    return new MockMcp3008(
+      clock,
+      spec.reference,
+      spec.inputs.map((each, channel) => input(`${bus}.mcp3008.${channel}`, scale, each)),
+    );
+  };
+  const serialTarget = (port: string, spec: SerialTargetSpec): UartTarget =>
     spec.model === "loopback"
       ? UART_ECHO
       : mockGps(kernel, {
-          latitude: signal(spec.latitude),
-          longitude: signal(spec.longitude),
-          altitude: signal(spec.altitude),
+          latitude: input(`${port}.gps.latitude`, SCALES.latitude, spec.latitude),
+          longitude: input(`${port}.gps.longitude`, SCALES.longitude, spec.longitude),
+          altitude: input(`${port}.gps.altitude`, SCALES.metres, spec.altitude),
         });
 
   return {
     leds: (_, wiring) => mockLed(wiring),
     matrices: (_, wiring) => mockMatrix(wiring),
     i2c: ({ frequency, targets }, wiring) =>
-      new MockI2c(
-        wiring,
-        frequency,
-        new Map(targets.map((target) => [target.address, i2cTarget(target)])),
-      ),
+      new MockI2c(wiring, frequency, new Map(i2cTargets(wiring.name, targets))),
     spi: ({ max_frequency, target }, wiring) =>
-      new MockSpi(wiring, max_frequency, target ? spiTarget(target) : NO_SPI_TARGET),
+      new MockSpi(wiring, max_frequency, target ? spiTarget(wiring.name, target) : NO_SPI_TARGET),
     serial: ({ target }, wiring) =>
-      new MockUart(kernel, wiring, target ? serialTarget(target) : NO_UART_TARGET),
-    gpio: (layout, wiring) => new MockGpio(kernel, wiring, layout),
-    analog: ({ inputs, signals, offset }, wiring) =>
+      new MockUart(kernel, wiring, target ? serialTarget(wiring.name, target) : NO_UART_TARGET),
+    gpio: (layout, wiring) => {
+      const bank = new MockGpio(kernel, wiring, layout);
+      for (const line of layout.lines)
+        inputs.add(
+          `${wiring.name}.${line}`,
+          SCALES.level,
+          () => Number(bank.levelOf(line)),
+          (value) => bank.hold(line, value === undefined ? undefined : value > 0),
+        );
+      return bank;
+    },
+    analog: ({ inputs: names, signals, offset }, wiring) =>
       new MockAnalog(
         wiring,
-        new Map(inputs.map((input) => [input, signal(signals[input] ?? 0)])),
+        new Map(
+          names.map((name) => [
+            name,
+            input(`${wiring.name}.${name}`, SCALES.volts, signals[name] ?? 0),
+          ]),
+        ),
         offset,
       ),
   };

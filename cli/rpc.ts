@@ -4,11 +4,12 @@ import { type Bridge, connect } from "../services/bridge/promise-client.ts";
 import { defaultRouterAddress, parseRouterAddress } from "../services/bridge/router-address.ts";
 import { Session } from "../services/bridge/session.ts";
 import { InputError, systemCause } from "../services/files/input-error.ts";
+import type { RpcMessage } from "../services/probe/activity.ts";
 import { RpcCode } from "../services/router/error-codes.ts";
 import { decodeValue } from "../services/router/payload.ts";
 import type { Route } from "../services/router/routes.ts";
 import { splitValues } from "../services/router/scanner.ts";
-import { TRAFFIC_METHOD, type TrafficKind } from "../services/router/traffic.ts";
+import { TRAFFIC_METHOD } from "../services/router/traffic.ts";
 import { ExitStatus } from "./exit-status.ts";
 import type { RpcSettings } from "./router-commands.ts";
 import { formatValue, parseValue } from "./rpc-values.ts";
@@ -93,7 +94,7 @@ function describeTraffic(
   isJson: boolean,
   t: number,
   [type, caller, id, method, payload]: [
-    TrafficKind,
+    RpcMessage["kind"],
     string,
     number | null,
     string,

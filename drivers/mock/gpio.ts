@@ -30,6 +30,7 @@ export class MockGpio implements GpioPort {
   readonly #kernel: Kernel;
   readonly #wiring: Wiring;
   readonly #layout: GpioLayout;
+  readonly #held = new Map<string, boolean | undefined>();
   readonly #open = new Map<string, OpenLine>();
 
   constructor(kernel: Kernel, wiring: Wiring, layout: GpioLayout) {
@@ -63,7 +64,7 @@ export class MockGpio implements GpioPort {
         return Effect.sleep(WRITE_MILLIS);
       });
     const handle: GpioLine = {
-      read: () => this.#wiring.whenPlugged(() => Effect.succeed(this.#levelOf(name))),
+      read: () => this.#wiring.whenPlugged(() => Effect.succeed(this.levelOf(name))),
       write: (level) => drive(level, String(Number(level))),
       pwm: (duty) =>
         this.#layout.pwm.includes(name)
@@ -73,7 +74,7 @@ export class MockGpio implements GpioPort {
     const opening = this.#wiring.whenPlugged(() => {
       if (this.#open.has(name)) return refuse("BUSY", `${name} is in use`);
       this.#open.set(name, line);
-      line.seen = this.#levelOf(name);
+      line.seen = this.levelOf(name);
       awaitToggle();
       return Effect.as(
         settings.direction === "output"
@@ -91,6 +92,12 @@ export class MockGpio implements GpioPort {
     );
   }
 
+  /** Drives a line from outside, as a button would. An output on the same net wins. */
+  hold(name: string, level: boolean | undefined): void {
+    for (const line of this.#netOf(name)) this.#held.set(line, level);
+    this.#settle();
+  }
+
   #netOf(name: string): readonly string[] {
     return this.#layout.wires.find((net) => net.includes(name)) ?? [name];
   }
@@ -100,13 +107,14 @@ export class MockGpio implements GpioPort {
     return millis === undefined ? undefined : Math.ceil(millis * 1000);
   }
 
-  #levelOf(name: string): boolean {
+  levelOf(name: string): boolean {
     const net = this.#netOf(name).flatMap((line) => this.#open.get(line) ?? []);
     const period = this.#periodOf(name);
     const outside =
       period === undefined ? undefined : Math.floor(this.#kernel.clock.now() / period) % 2 === 1;
     return (
       net.find(({ driven }) => driven !== undefined)?.driven ??
+      this.#held.get(name) ??
       outside ??
       net.some(({ settings }) => settings.pull === "up")
     );
@@ -114,7 +122,7 @@ export class MockGpio implements GpioPort {
 
   #settle(): void {
     for (const [name, line] of this.#open) {
-      const level = this.#levelOf(name);
+      const level = this.levelOf(name);
       if (level === line.seen) continue;
       line.seen = level;
       if (line.settings.edges === "both" || line.settings.edges === (level ? "rising" : "falling"))

@@ -10,7 +10,7 @@ import { checkName } from "../../kernel/syscall/permissions.ts";
 import { namedSyscall } from "../../kernel/syscall/table.ts";
 import { copyBytes } from "../../kernel/syscall/user-memory.ts";
 import type { EngineOptions } from "./engines/engine.ts";
-import { MOST_WINDOW_VALUES, type ModelError, type ModelInfo } from "./model.ts";
+import { type Inference, MOST_WINDOW_VALUES, type ModelError, type ModelInfo } from "./model.ts";
 import type { PictureSource } from "./pictures/source.ts";
 import type { RunningModel } from "./running-model.ts";
 
@@ -36,6 +36,12 @@ export interface Models {
     id: number,
     job: (model: RunningModel) => Promise<Result>,
   ): ModelCall<Result>;
+  /** `use`, for a job whose result a probe is to see. */
+  infer(
+    owner: Domain,
+    id: number,
+    job: (model: RunningModel) => Promise<Inference>,
+  ): ModelCall<Inference>;
   unload(owner: Domain, id: number): ModelCall;
 }
 
@@ -92,14 +98,14 @@ export const modelCalls = {
 
   classify: serviceCall("runClassifier", (models, { domain }, id: number, values: Float32Array) => {
     const copy = copyValues(values);
-    return models.use(domain, id, ({ engine }) => engine.classify(copy));
+    return models.infer(domain, id, ({ engine }) => engine.classify(copy));
   }),
 
   classifySlice: serviceCall(
     "runClassifierContinuous",
     (models, { domain }, id: number, values: Float32Array, averages: boolean) => {
       const copy = copyValues(values);
-      return models.use(domain, id, ({ continuous }) => continuous.classify(copy, averages));
+      return models.infer(domain, id, ({ continuous }) => continuous.classify(copy, averages));
     },
   ),
 
@@ -111,7 +117,7 @@ export const modelCalls = {
     "classifyPicture",
     (models, caller, id: number, source: PictureSource) => {
       const copy = copyPicture(models, caller, source);
-      return models.use(caller.domain, id, (model) => model.classifyPicture(copy));
+      return models.infer(caller.domain, id, (model) => model.classifyPicture(copy));
     },
   ),
 

@@ -1,4 +1,5 @@
 /** The `ei` service: it runs the apps' models, and ends each with its app, however that ends. */
+
 import { resolve } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
@@ -9,6 +10,7 @@ import { withCaller } from "../../kernel/fiber-context.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { namedObject, type ObjectRecord } from "../../kernel/syscall/objects.ts";
 import type { CpuAccounts } from "../cpu-load/accounts.ts";
+import type { Probe } from "../probe/probe.ts";
 import { servicePart } from "../supervisor/domain-part.ts";
 import type { Supervisor } from "../supervisor/supervisor.ts";
 import { EI, type Loaded, MODELS, type ModelCall, type Models } from "./calls.ts";
@@ -22,6 +24,7 @@ interface Host {
   readonly kernel: Kernel;
   readonly supervisor: Supervisor;
   readonly accounts: CpuAccounts;
+  readonly probe: Probe;
 }
 
 export class ModelService {
@@ -46,6 +49,21 @@ export class ModelService {
       resolve: (path) => resolve(folder, path),
       load: (owner, path, options) => this.#load(owner, path, options),
       use: (owner, id, job) => this.#find(owner, id).submit(job),
+      infer: (owner, id, job) => {
+        const model = this.#find(owner, id);
+        return Effect.map(model.submit(job), (inference) => {
+          const { probe } = this.#host;
+          if (probe.isWatched)
+            probe.show({
+              event: "inference",
+              t: probe.now,
+              app: owner.name,
+              model: model.thread.name,
+              inference,
+            });
+          return inference;
+        });
+      },
       unload: (owner, id) => this.#unload(owner, id),
     };
   }

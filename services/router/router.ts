@@ -117,7 +117,7 @@ export class Router {
       return;
     }
     const { type, method, tail, paramsAt } = envelope;
-    if (this.traffic.watchers.size > 0) {
+    if (this.traffic.isWatched) {
       this.traffic.show(
         type === "request" ? "call" : "notify",
         peer,
@@ -225,7 +225,7 @@ export class Router {
       start.length + outcome.length <= caller.mostResponseBytes
         ? outcome
         : encode.errorTail(RpcCode.tooLarge, TOO_LARGE);
-    if (this.traffic.watchers.size > 0) this.traffic.show("reply", caller, id, method, tail);
+    if (this.traffic.isWatched) this.traffic.show("reply", caller, id, method, tail);
     caller.send(start, tail);
   }
 

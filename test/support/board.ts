@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { assembleBoard } from "../../boards/board.ts";
 import { readBoard } from "../../boards/board-file.ts";
 import { CpuAccounts } from "../../services/cpu-load/accounts.ts";
+import { Probe } from "../../services/probe/probe.ts";
 import { Router } from "../../services/router/router.ts";
 import { startRouter } from "../../services/router/service.ts";
 import { Supervisor } from "../../services/supervisor/supervisor.ts";
@@ -53,6 +54,7 @@ export function onBoard(keys: object, body, options: Options = {}) {
       {
         kernel,
         router,
+        probe: new Probe(kernel.clock),
         log: (_, message) => {
           throw new Error(message);
         },

@@ -1,5 +1,6 @@
 import { CpuAccounts } from "../../services/cpu-load/accounts.ts";
 import { ModelService } from "../../services/impulse/service.ts";
+import { Probe } from "../../services/probe/probe.ts";
 import { Supervisor } from "../../services/supervisor/supervisor.ts";
 import { type Options, onKernel } from "./kernel.ts";
 
@@ -9,7 +10,12 @@ export function withModels(body: Parameters<typeof onKernel>[0], options: Option
     ...options,
     prepare: (kernel) => {
       const supervisor = new Supervisor(kernel, () => {});
-      const service = new ModelService({ kernel, supervisor, accounts: new CpuAccounts(kernel) });
+      const service = new ModelService({
+        kernel,
+        supervisor,
+        accounts: new CpuAccounts(kernel),
+        probe: new Probe(kernel.clock),
+      });
       kernel.publish(service.recordFor("."));
     },
   });

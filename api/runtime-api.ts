@@ -11,6 +11,8 @@ export interface BootOptions {
   readonly virtualTime?: boolean | undefined;
   /** Seeds the apps' random numbers. In virtual time it defaults to 0. */
   readonly seed?: number | undefined;
+  /** Lets that seed also vary the timing, chunking and optional faults of simulated devices. */
+  readonly explore?: boolean | undefined;
   /** Properties whose keys end in `@` and this name win over those without. */
   readonly env?: string | undefined;
   /** Values for the apps' properties, as `--set` gives them. `app:key` is for that app alone. */

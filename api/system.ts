@@ -74,7 +74,13 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
   kernel.publish(models.recordFor("."));
   const boardLog = supervisor.throttledLog(RUNTIME_NAME, "");
   const board = assembleBoard(
-    { kernel, router, probe, log: (level, message) => boardLog.log(level, message) },
+    {
+      kernel,
+      router,
+      probe,
+      explore: options.explore,
+      log: (level, message) => boardLog.log(level, message),
+    },
     boardFile,
   );
 

@@ -2,6 +2,7 @@
 
 import { LinuxSerialPort } from "../drivers/linux/serial.ts";
 import { mockSerialPair } from "../drivers/mock/serial.ts";
+import { STEADY, type Variation, varying } from "../drivers/mock/variation.ts";
 import type { Wiring } from "../drivers/mock/wiring.ts";
 import type { Port } from "../drivers/ports.ts";
 import type { LogLevel } from "../kernel/domain.ts";
@@ -57,6 +58,8 @@ export interface BoardHost {
   readonly kernel: Kernel;
   readonly router: Router;
   readonly probe: Probe;
+  /** Lets the kernel's seed vary the timing of simulated devices. */
+  readonly explore?: boolean | undefined;
   /** For wire logs, and for a simulated device that goes wrong as its real one would. */
   log(level: LogLevel, message: string): void;
 }
@@ -66,11 +69,17 @@ function recordOf(probe: Probe, { name, group }: Device, port: Port): ObjectReco
   return namedObject(name, TYPES[group] as ObjectType<string, Port>, tapped);
 }
 
+/** Each device draws its own numbers, so that a change in the use of one does not shift another's. */
+function variationOf({ kernel, explore }: BoardHost, device: string): Variation {
+  return explore ? varying(`${kernel.seed}/${device}`) : STEADY;
+}
+
 function buildDevices(
-  { kernel, router, log }: BoardHost,
+  host: BoardHost,
   { spec: board, folder }: BoardFile,
   inputs: Inputs,
 ): Device[] {
+  const { kernel, router, log } = host;
   const [linux, bridge, mocks] = [
     linuxBuilders(board.reserved_lines),
     bridgeBuilders(router),
@@ -83,7 +92,7 @@ function buildDevices(
       if (spec.backend === "linux") return { name, group, spec, port: linux[group](own) };
       if (spec.backend === "bridge" && board.mcu?.backend !== "mock")
         return { name, group, spec, port: bridge[group](own) };
-      const wiring = wiringOf(kernel, name, spec.faults);
+      const wiring = wiringOf(kernel, name, spec.faults, variationOf(host, name));
       if (spec.log) wiring.onLog = (line) => log("info", `${name}: ${line}`);
       const port = mocks[group](own, wiring);
       return {
@@ -98,11 +107,12 @@ function buildDevices(
 }
 
 function simulatedMcu(
-  { kernel, probe, log }: BoardHost,
+  host: BoardHost,
   spec: Extract<McuSpec, { backend: "mock" }>,
   devices: readonly Device[],
 ): Mcu {
-  const [line, mcuEnd] = mockSerialPair(kernel, spec.baud_rate);
+  const { kernel, probe, log } = host;
+  const [line, mcuEnd] = mockSerialPair(kernel, spec.baud_rate, variationOf(host, "the MCU"));
   const mcu = new SimulatedMcu(mcuEnd, (trouble) => log("error", trouble));
   const bridge = namedObject(BRIDGE, SERVICE, mcu);
   const lent = devices.filter((device) => device.spec.backend === "bridge");

@@ -14,6 +14,7 @@ import { MockRegisters } from "../drivers/mock/registers.ts";
 import { constant, inTurn, noisy, recorded, type Signal, wave } from "../drivers/mock/signal.ts";
 import { MockSpi, NO_SPI_TARGET, SPI_LOOPBACK, type SpiTarget } from "../drivers/mock/spi.ts";
 import { MockUart, NO_UART_TARGET, UART_ECHO, type UartTarget } from "../drivers/mock/uart.ts";
+import type { Variation } from "../drivers/mock/variation.ts";
 import { Wiring } from "../drivers/mock/wiring.ts";
 import { Alarm } from "../kernel/alarms.ts";
 import type { Kernel } from "../kernel/kernel.ts";
@@ -28,9 +29,17 @@ import type {
   SpiTargetSpec,
 } from "./simulation-schema.ts";
 
-export function wiringOf(kernel: Kernel, name: string, faults: readonly FaultSpec[]): Wiring {
-  const wiring = new Wiring(name);
-  for (const { kind, at, for: length } of faults) {
+export function wiringOf(
+  kernel: Kernel,
+  name: string,
+  faults: readonly FaultSpec[],
+  variation: Variation,
+): Wiring {
+  const wiring = new Wiring(name, variation);
+  for (const { kind, at: earliest, for: length, maybe_within: span } of faults) {
+    const share = span === undefined ? 0 : variation.chance();
+    if (share === undefined) continue;
+    const at = earliest + share * (span ?? 0);
     kernel.arm(new Alarm(() => wiring.inject(kind)), Math.ceil(at * 1000));
     if (length !== Infinity)
       kernel.arm(new Alarm(() => wiring.clear(kind)), Math.ceil((at + length) * 1000));

@@ -98,6 +98,12 @@ const fault = closedMap({
   kind: choice(...FAULTS),
   at: withDefault(duration("0s"), "0s", "Since boot."),
   for: withDefault(orOff(duration("1us")), "off", "Default: for good."),
+  maybe_within: v.optional(
+    described(
+      duration("0s"),
+      "Makes it optional: only some seeds of an exploration have it, up to this long after at.",
+    ),
+  ),
 });
 
 /** What every simulated device takes. */

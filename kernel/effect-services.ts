@@ -44,7 +44,7 @@ function effectLogger(domain: Domain): Logger.Logger<unknown, void> {
 }
 
 /** A sequence of its own for each domain, so that one app's draws do not shift another's. */
-function seededRandom(seed: string): Random.Random {
+export function seededRandom(seed: string): Random.Random {
   const current = Effect.withFiber((fiber) => Effect.succeed(fiber.getRef(Random.Random)));
   return Effect.runSync(Random.withSeed(current, seed));
 }

@@ -55,7 +55,10 @@ export class MockAnalog implements AnalogPort {
   #at<Result>(time: number, finish: () => Result): Operation<Result> {
     return withCaller((caller) =>
       Effect.andThen(
-        delay(caller, Math.max(1, time - caller.kernel.clock.now())),
+        delay(
+          caller,
+          Math.max(1, time - caller.kernel.clock.now()) + this.#wiring.variation.lateness(),
+        ),
         this.#wiring.whenPlugged(() => Effect.sync(finish)),
       ),
     );

@@ -1,9 +1,11 @@
 /** Lines that may be wired to each other, or be toggled from outside. One that nobody drives follows its pull. */
+
 import * as Effect from "effect/Effect";
 import { Alarm } from "../../kernel/alarms.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { refuse } from "../errors.ts";
 import type { Edge, GpioLine, GpioPort, LineSettings, Opening, Operation } from "../ports.ts";
+import { InterruptLine } from "./interrupt-line.ts";
 import type { Wiring } from "./wiring.ts";
 
 export interface GpioLayout {
@@ -17,7 +19,7 @@ export interface GpioLayout {
 
 interface OpenLine {
   readonly settings: LineSettings;
-  readonly onEdge: (edge: Edge) => void;
+  readonly interrupt: InterruptLine<Edge>;
   driven: boolean | undefined;
   seen: boolean;
 }
@@ -46,7 +48,13 @@ export class MockGpio implements GpioPort {
 
   open(name: string, settings: LineSettings, onEdge: (edge: Edge) => void): Opening<GpioLine> {
     const kernel = this.#kernel;
-    const line: OpenLine = { settings, onEdge, driven: undefined, seen: false };
+    const { variation } = this.#wiring;
+    const line: OpenLine = {
+      settings,
+      interrupt: new InterruptLine(kernel, variation, onEdge),
+      driven: undefined,
+      seen: false,
+    };
     const period = this.#periodOf(name);
     const toggled = new Alarm(() => {
       awaitToggle();
@@ -61,7 +69,7 @@ export class MockGpio implements GpioPort {
         this.#wiring.onLog?.(`${name}=${shown}`);
         line.driven = level;
         this.#settle();
-        return Effect.sleep(WRITE_MILLIS);
+        return Effect.sleep(WRITE_MILLIS + variation.lateness() / 1000);
       });
     const handle: GpioLine = {
       read: () => this.#wiring.whenPlugged(() => Effect.succeed(this.levelOf(name))),
@@ -86,6 +94,7 @@ export class MockGpio implements GpioPort {
     return Effect.acquireRelease(opening, () =>
       Effect.sync(() => {
         kernel.disarm(toggled);
+        line.interrupt.close();
         this.#open.delete(name);
         this.#settle();
       }),
@@ -126,7 +135,7 @@ export class MockGpio implements GpioPort {
       if (level === line.seen) continue;
       line.seen = level;
       if (line.settings.edges === "both" || line.settings.edges === (level ? "rising" : "falling"))
-        line.onEdge({ level, missed: 0 });
+        line.interrupt.raise({ level, missed: 0 });
     }
   }
 }

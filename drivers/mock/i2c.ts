@@ -67,7 +67,9 @@ export class MockI2c implements I2cPort {
   #after<Result>(bits: number, finish: () => Operation<Result>): Operation<Result> {
     return withCaller((caller) => {
       const now = caller.kernel.clock.now();
-      this.#freeAt = Math.max(now, this.#freeAt) + Math.ceil((bits * 1e6) / this.frequency);
+      this.#freeAt =
+        Math.max(now + this.#wiring.variation.lateness(), this.#freeAt) +
+        Math.ceil((bits * 1e6) / this.frequency);
       return Effect.andThen(delay(caller, this.#freeAt - now), this.#wiring.whenPlugged(finish));
     });
   }

@@ -1,4 +1,5 @@
 /** Two serial ports joined by a cable. What is written arrives when its last bit would have. */
+
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
 import { Alarm } from "../../kernel/alarms.ts";
@@ -10,12 +11,14 @@ import {
   type SerialPort,
   type SerialWriter,
 } from "../ports.ts";
+import { STEADY, type Variation } from "./variation.ts";
 
 /** One direction of the cable. Its writer bounds it, by watching `backlog`. */
 export class Wire {
   receive: ((bytes: Uint8Array) => void) | undefined;
   backlog = 0;
   readonly #kernel: Kernel;
+  readonly #variation: Variation;
   readonly #microsPerByte: number;
   readonly #inFlight = new Ring<{
     readonly bytes: Uint8Array;
@@ -25,16 +28,30 @@ export class Wire {
   readonly #alarm = new Alarm(() => this.#deliver());
   #freeAt = 0;
 
-  constructor(kernel: Kernel, baudRate: number, bitsPerByte: number = SERIAL_BITS_PER_BYTE) {
+  constructor(
+    kernel: Kernel,
+    variation: Variation,
+    baudRate: number,
+    bitsPerByte: number = SERIAL_BITS_PER_BYTE,
+  ) {
     this.#kernel = kernel;
+    this.#variation = variation;
     this.#microsPerByte = (bitsPerByte * 1e6) / baudRate;
   }
 
   send(bytes: Uint8Array, onSent?: () => void): void {
-    const start = Math.max(this.#freeAt, this.#kernel.clock.now());
-    this.#freeAt = start + bytes.length * this.#microsPerByte;
+    const pieces = this.#variation.pieces(bytes);
+    this.#freeAt = Math.max(this.#freeAt, this.#kernel.clock.now());
     this.backlog += bytes.length;
-    this.#inFlight.push({ bytes, onSent, arrival: Math.ceil(this.#freeAt) });
+    for (const piece of pieces) {
+      this.#freeAt += piece.length * this.#microsPerByte;
+      const arrival = Math.ceil(this.#freeAt) + this.#variation.lateness();
+      this.#inFlight.push({
+        bytes: piece,
+        arrival,
+        onSent: piece === pieces.at(-1) ? onSent : undefined,
+      });
+    }
     if (!this.#alarm.isArmed) this.#awaitNext();
   }
 
@@ -85,8 +102,12 @@ export class MockSerialPort implements SerialPort {
   }
 }
 
-export function mockSerialPair(kernel: Kernel, baudRate: number): [MockSerialPort, MockSerialPort] {
-  const there = new Wire(kernel, baudRate);
-  const back = new Wire(kernel, baudRate);
+export function mockSerialPair(
+  kernel: Kernel,
+  baudRate: number,
+  variation: Variation = STEADY,
+): [MockSerialPort, MockSerialPort] {
+  const there = new Wire(kernel, variation, baudRate);
+  const back = new Wire(kernel, variation, baudRate);
   return [new MockSerialPort(baudRate, there, back), new MockSerialPort(baudRate, back, there)];
 }

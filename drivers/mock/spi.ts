@@ -44,7 +44,10 @@ export class MockSpi implements SpiPort {
     };
     return withCaller((caller) =>
       Effect.andThen(
-        delay(caller, Math.ceil((bytes.length * 8e6) / frequency)),
+        delay(
+          caller,
+          Math.ceil((bytes.length * 8e6) / frequency) + this.#wiring.variation.lateness(),
+        ),
         this.#wiring.whenPlugged(exchange),
       ),
     );

@@ -65,8 +65,8 @@ export class MockUart implements SerialPort {
     const bitsPerByte = 9 + stopBits + Number(parity !== "none");
     const farRate = this.#target.baudRate ?? baudRate;
     const [there, back] = [
-      new Wire(this.#kernel, baudRate, bitsPerByte),
-      new Wire(this.#kernel, farRate, bitsPerByte),
+      new Wire(this.#kernel, wiring.variation, baudRate, bitsPerByte),
+      new Wire(this.#kernel, wiring.variation, farRate, bitsPerByte),
     ];
     const far = this.#target.connect((bytes) => back.send(bytes));
     there.receive = (bytes) => {

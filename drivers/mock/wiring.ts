@@ -3,6 +3,7 @@
 import * as Effect from "effect/Effect";
 import { refuse } from "../errors.ts";
 import type { Operation } from "../ports.ts";
+import type { Variation } from "./variation.ts";
 
 export const FAULTS = [
   "nack",
@@ -18,13 +19,15 @@ export type Fault = (typeof FAULTS)[number];
 
 export class Wiring {
   readonly name: string;
+  readonly variation: Variation;
   /** Gets a line for each action on the wires. */
   onLog: ((line: string) => void) | undefined;
   /** For the device itself. */
   onInjected: (fault: Fault) => void = () => {};
   readonly #faults = new Set<Fault>();
 
-  constructor(name: string) {
+  constructor(name: string, variation: Variation) {
+    this.variation = variation;
     this.name = name;
   }
 

@@ -11,6 +11,7 @@ import { nativeSketchPart } from "../../boards/sim/native/part.ts";
 import { bridgeBuilders } from "../../boards/uno-q/bridge-devices.ts";
 import { namedObject } from "../../kernel/syscall/objects.ts";
 import { CpuAccounts } from "../../services/cpu-load/accounts.ts";
+import { Probe } from "../../services/probe/probe.ts";
 import { Router } from "../../services/router/router.ts";
 import { startRouter } from "../../services/router/service.ts";
 import { Supervisor } from "../../services/supervisor/supervisor.ts";
@@ -50,7 +51,7 @@ async function onCompanion(body, expected = "") {
   let board;
   const prepare = async (kernel) => {
     const router = new Router();
-    board = assembleBoard({ kernel, router, log }, file);
+    board = assembleBoard({ kernel, router, probe: new Probe(kernel.clock), log }, file);
     const builders = bridgeBuilders(router);
     for (const { name, group, spec, mock } of board.devices) {
       mock.wiring.onLog = (line) => wires.get(name).push(line);

@@ -123,6 +123,10 @@ auto operator+(String left, const Value &right) -> decltype(left.concat(right), 
   return left;
 }
 
-inline String operator+(char left, const String &right) { return String(left) + right; }
+// A number or a character on the left: only those have a minus.
+template <typename Value, typename = decltype(String(-Value()))>
+String operator+(Value left, const String &right) {
+  return String(left) + right;
+}
 
 }  // namespace arduino

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <zephyr/kernel.h>
 
+#include "api/Binary.h"
 #include "api/Characters.h"
 #include "api/HardwareSerial.h"
 #include "api/Maths.h"

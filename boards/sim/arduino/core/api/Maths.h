@@ -37,6 +37,8 @@ constexpr auto max(const First &first, const Second &second) {
 }
 
 constexpr uint16_t makeWord(uint8_t high, uint8_t low) { return high << 8 | low; }
+constexpr uint16_t makeWord(uint16_t value) { return value; }
+#define word(...) makeWord(__VA_ARGS__)
 
 long map(long value, long fromLow, long fromHigh, long toLow, long toHigh);
 

@@ -33,5 +33,6 @@ void detachInterrupt(pin_size_t pin);
 void tone(pin_size_t pin, unsigned hertz, uint32_t milliseconds = 0);
 void noTone(pin_size_t pin);
 uint32_t pulseIn(pin_size_t pin, uint8_t level, uint32_t timeoutMicroseconds = 1'000'000);
+#define pulseInLong pulseIn
 uint8_t shiftIn(pin_size_t dataPin, pin_size_t clockPin, BitOrder order);
 void shiftOut(pin_size_t dataPin, pin_size_t clockPin, BitOrder order, uint8_t value);

@@ -29,6 +29,7 @@ public:
   void pack(double value);
   void pack(const char *text);
   void pack(const String &text);
+  void pack(const __FlashStringHelper *text) { pack(String(text)); }
   void pack(arr_size_t count);
   void pack(map_size_t count);
   void packString(const char *text, size_t length);
@@ -52,6 +53,7 @@ public:
     else if constexpr (hasToMsgpack<Value>) value.to_msgpack(*this);
     else if constexpr (std::is_convertible_v<Value, const char *>) pack(static_cast<const char *>(value));
     else if constexpr (std::is_base_of_v<String, Value>) pack(static_cast<const String &>(value));
+    else if constexpr (std::is_enum_v<Value>) static_assert(!sizeof(Value), "the Bridge cannot send an enum, such as what digitalRead() gives; write int(...) around it");
     else static_assert(!sizeof(Value), "the Bridge cannot send this type; use numbers, String, std::vector, std::map, or a struct with MSGPACK_DEFINE");
   }
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-RpcCall::RpcCall(const String &method) : method_(method), error_(GENERIC_ERR, "This call is not yet executed") {
+RpcCall::RpcCall(const String &method) : method_(method), error_(GENERIC_ERR, "result() has not sent the call yet") {
   parameters_.to_array();
 }
 
@@ -17,7 +17,7 @@ bool RpcCall::result() {
 
 bool RpcCall::execute(MsgPack::Unpacker &reply) {
   error_ = {};
-  if (std::exchange(isSent_, true)) error_ = {GENERIC_ERR, "This call is no longer available"};
+  if (std::exchange(isSent_, true)) error_ = {GENERIC_ERR, "A call is sent only once"};
   else if (!sim::rpc::request(method_, parameters_, reply_)) error_ = {GENERIC_ERR, "The Bridge is not started"};
   if (isError()) return false;
 

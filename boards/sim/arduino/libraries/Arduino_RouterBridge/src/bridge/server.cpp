@@ -80,7 +80,7 @@ void serveForever(void *, void *, void *) {
 
 RpcError checkCount(MsgPack::Unpacker &parameters, size_t count) {
   MsgPack::arr_size_t given;
-  if (!parameters.unpack(given)) return {MALFORMED_CALL_ERR, "Unserializable parameters array"};
+  if (!parameters.unpack(given)) return {MALFORMED_CALL_ERR, "The parameters are no array"};
   if (given.size() > count) return {MALFORMED_CALL_ERR, "Too many parameters"};
   if (given.size() == count) return {};
   return {MALFORMED_CALL_ERR, "Missing call parameters (WARNING: Default param resolution is not implemented)"};

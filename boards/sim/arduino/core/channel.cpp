@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "sim/news.h"
@@ -23,7 +24,8 @@ bool isBusy = false;
 
 void flush() {
   for (size_t sent = 0; sent < outgoingSize;) {
-    const ssize_t count = write(Socket, outgoing + sent, outgoingSize - sent);
+    // A sketch's variable named `write` would take the place of the C library's function.
+    const ssize_t count = syscall(SYS_write, Socket, outgoing + sent, outgoingSize - sent);
     if (count >= 0) sent += count;
     else if (errno != EINTR) _exit(EXIT_FAILURE);
   }

@@ -2,6 +2,7 @@
 
 #include <Arduino.h>
 
+#include "sim/link.h"
 #include "sim/news.h"
 
 namespace sim {
@@ -60,7 +61,11 @@ void serveInterrupts() {
 
 void runBestThread() {
   k_thread *best;
-  for (serveInterrupts(); !(best = firstThreadThat(isReady)); serveInterrupts()) approach(nextWake());
+  for (serveInterrupts(); !(best = firstThreadThat(isReady)); serveInterrupts()) {
+    // Or the watchdog could take a long sleep among much news for an empty loop.
+    noteProgress();
+    approach(nextWake());
+  }
   if (best == current) return;
   k_thread *const previous = current;
   current = best;
@@ -102,6 +107,7 @@ int perform(const char *name, Numbers numbers, Bytes bytes, void *answer) {
 bool await(const void *object, k_timeout_t timeout) {
   const bool isEndless = timeout.ticks < 0;
   if (isInInterrupt) {
+    if (isEndless) log("the sketch hangs: an interrupt handler waits, as in Bridge.call(); set a flag there, and wait in loop()");
     spend(isEndless ? Never : timeout.ticks);
     return false;
   }

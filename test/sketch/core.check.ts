@@ -42,6 +42,7 @@ await t.test("text and arithmetic", async (t) => {
     "[a--b--c] 3 -1 b--c 42 1",
     "abababab",
     "127 10 2.50 6",
+    "42 1.50 c d 258 5",
     "printf 7",
     "no line end",
   ]);
@@ -65,6 +66,29 @@ await t.test("pins, LEDs and analog inputs are the board's", async (t) => {
     "digitalWrite() does nothing on pin 7 before pinMode(7, OUTPUT)",
     "pulse 500 ms",
     "led3: off",
+  ]);
+});
+
+await t.test("random numbers are even, and follow their seed", async (t) => {
+  t.same((await play("dice", 500)).logs, ["111111 repeats 1, moves 1, empty 0 5"]);
+});
+
+await t.test("bits are shifted in either order", async (t) => {
+  const { logs } = await play("shifts", 500);
+  t.same(
+    logs.filter((line) => !/^D[27]:/.test(line)),
+    ["out 1101000000001011, in 192 3"],
+  );
+});
+
+await t.test("each beep is logged, and a tone that goes on only once", async (t) => {
+  const beep = "D8: tone of 440 Hz for 100 ms";
+  t.same((await play("tones", 1000)).logs, [beep, beep, "D8: tone of 880 Hz", "D8: no tone"]);
+});
+
+await t.test("an interrupt handler that waits for the Bridge is reported", async (t) => {
+  t.same((await play("calls", 2000)).logs, [
+    "the sketch hangs: an interrupt handler waits, as in Bridge.call(); set a flag there, and wait in loop()",
   ]);
 });
 

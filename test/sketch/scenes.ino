@@ -5,6 +5,7 @@
 
 String scene;
 volatile int edges;
+bool write;  // As the C library names a function.
 K_MUTEX_DEFINE(mutex);
 K_SEM_DEFINE(semaphore, 0, 1);
 K_THREAD_STACK_DEFINE(stack, 1024);
@@ -31,6 +32,7 @@ void text() {
   say(doubled += doubled);
   int bits = 7;
   say(map(512, 0, 1023, 0, 255), ' ', constrain(11, 0, 10), ' ', max(1, 2.5), ' ', bitClear(bits, 0));
+  say(42 + String(' ') + (1.5 + String(' ')) + ('c' + String(' ')) + ("d" + String(' ')), word(1, B00000010), ' ', B101);
   printf("printf %d\n", 7);
   Serial.print("no line end");
 }
@@ -59,6 +61,36 @@ void pins() {
   analogWrite(LED3_B, 255);
   for (int time = 0; time < 2; time++) digitalWrite(D7, HIGH);
   say("pulse ", (pulseIn(D4, HIGH, 2'000'000) + 500) / 1000, " ms");
+}
+
+void dice() {
+  int counts[6] = {};
+  for (int roll = 0; roll < 6000; roll++) counts[random(1, 7) - 1]++;
+  for (const int count : counts) Serial.print(abs(count - 1000) < 100);
+  randomSeed(7);
+  const long first = random(1'000'000), second = random(1'000'000);
+  randomSeed(7);
+  say(" repeats ", random(1'000'000) == first, ", moves ", first != second, ", empty ", random(0), ' ', random(5, 5));
+}
+
+// D2 is wired to D3. As the clock it interrupts, and the handler is the other end of the data line.
+void shifts() {
+  static String seen;
+  static int sent;
+  pinMode(D2, OUTPUT);
+  pinMode(D7, OUTPUT);
+  attachInterrupt(D3, [] { seen += digitalRead(D7); }, RISING);
+  shiftOut(D7, D2, MSBFIRST, 0b11010000);
+  shiftOut(D7, D2, LSBFIRST, 0b11010000);
+  attachInterrupt(D3, [] { digitalWrite(D7, sent++ % 8 < 2); }, RISING);
+  const int highFirst = shiftIn(D7, D2, MSBFIRST);
+  say("out ", seen, ", in ", highFirst, ' ', shiftIn(D7, D2, LSBFIRST));
+}
+
+void tones() {
+  for (int beep = 0; beep < 2; beep++) tone(D8, 440, 100), delay(200);
+  for (int pass = 0; pass < 2; pass++) tone(D8, 880);
+  noTone(D8);
 }
 
 void buses() {
@@ -153,6 +185,10 @@ void loop() {
   isWrapping = name == "wraps";
   if (name == "text") text();
   if (name == "pins") pins();
+  if (name == "dice") dice();
+  if (name == "shifts") shifts();
+  if (name == "tones") tones();
+  if (name == "calls") attachInterrupt(D4, [] { Bridge.call("anything", F("at all")); }, CHANGE);
   if (name == "buses") buses();
   if (name == "threads") threads();
   if (name == "spins") spins();

@@ -119,7 +119,11 @@ export function pinActions(chip: Chip): Effect.Effect<Actions, never, Scope.Scop
       isLedPin(pin) ? lights.set(pin, high < period) : pins.modulate(pin, high / period),
     tone: ({ numbers: [pin = 0, hertz, millis] }) => {
       const tone = `tone of ${hertz} Hz${millis ? ` for ${millis} ms` : ""}`;
-      return Effect.sync(() => chip.changes.note(lineAt(pin), hertz ? tone : "no tone"));
+      return Effect.sync(() => {
+        chip.changes.note(lineAt(pin), hertz ? tone : "no tone");
+        // It ends by itself, so the same tone again is news.
+        if (millis) chip.changes.forget(lineAt(pin));
+      });
     },
   };
   return Effect.as(

@@ -15,6 +15,7 @@ import { addMonitor, addRouter, addRpc } from "./router-commands.ts";
 import { RUNTIME } from "./run-settings.ts";
 import { type Settings, setting } from "./setting.ts";
 import { addSettings, COMMON_SETTINGS, CONFIG_SETTING } from "./settings.ts";
+import { addTest } from "./test/commands.ts";
 
 const RUN_SETTINGS = {
   for: setting.duration("--for <time>", "stop after this long, such as 10s"),
@@ -56,6 +57,7 @@ export function createProgram(): Command {
     .exitOverride();
   addSettings(program, [...Object.values(COMMON_SETTINGS), CONFIG_SETTING]);
   addRun(program);
+  addTest(program);
   addApp(program);
   addDaemon(program);
   addBuild(program);

@@ -20,7 +20,7 @@ export const CONFIG_SETTING: Setting<string> = setting.path(
 
 const CONFIG_TYPES = ["yaml", "toml", "json", "properties"];
 
-function variableOf(key: string): string {
+export function variableOf(key: string): string {
   return `BREZZA_${key.toUpperCase().replaceAll("-", "_")}`;
 }
 

@@ -146,7 +146,7 @@ rmSync("dist", { recursive: true, force: true });
 const [, ...bundles] = await Promise.all([
   build({
     ...SMALL,
-    entryPoints: ["api/index.ts", "api/runtime.ts", "api/bridge.ts"],
+    entryPoints: ["api/index.ts", "api/runtime.ts", "api/bridge.ts", "api/testing.ts"],
     outdir: "dist",
     splitting: true,
   }),

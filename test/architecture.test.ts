@@ -43,9 +43,11 @@ t.test("Effect is imported by its public modules, which keeps the bundle small",
   t.same(others, []);
 });
 
-t.test("the example apps import only brezza", async (t) => {
+t.test("the example apps import only brezza, and their tests tap too", async (t) => {
+  const allowedIn = (file) =>
+    file.includes("/test/") ? /^(tap$|brezza\/testing$|\.\/)/ : /^(brezza$|\.\/)/;
   t.same(
-    importsIn("apps").filter(({ name }) => name !== "brezza" && !name.startsWith("./")),
+    importsIn("apps").filter(({ file, name }) => !allowedIn(file).test(name)),
     [],
   );
 });

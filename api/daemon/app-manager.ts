@@ -28,6 +28,7 @@ export class AppManager {
   readonly #requests = new Map<string, Promise<unknown>>();
   #restoring: Promise<unknown> = Promise.resolve();
   #isClosed = false;
+  #borrower: string | undefined;
 
   constructor(runtime: BootedRuntime, ids: AppIds, memory: Memory) {
     this.runtime = runtime;
@@ -109,12 +110,37 @@ export class AppManager {
     });
   }
 
+  /** Stops the apps without forgetting them, and refuses requests. Gives the way to bring them back. */
+  async lend(borrower: string): Promise<() => Promise<void>> {
+    this.#borrower = borrower;
+    await Promise.all([this.#restoring, ...this.#requests.values()]);
+    const { supervisor } = this.runtime;
+    const paths = supervisor.activeApps.flatMap(({ plan }) => this.#paths.get(plan.name) ?? []);
+    supervisor.log(RUNTIME_NAME, "info", `the board is lent to the tests of ${borrower}`);
+    for (const { plan } of supervisor.activeApps.toReversed()) await this.runtime.stop(plan.name);
+    // An app under test may have the name of one of these.
+    this.#paths.clear();
+    return async () => {
+      supervisor.log(RUNTIME_NAME, "info", "the tests have ended");
+      this.#borrower = undefined;
+      this.#restoring = this.#launch(this.#isClosed ? [] : paths);
+      await this.#restoring;
+    };
+  }
+
   /** From now on nothing is forgotten: the apps that stop are to come back. */
   close(): void {
     this.#isClosed = true;
   }
 
   #inTurn<Result>(path: string, request: () => Promise<Result>): Promise<Result> {
+    if (this.#borrower !== undefined)
+      return Promise.reject(
+        new InputError(
+          path,
+          `the board is being tested by ${this.#borrower}; wait for that run to end`,
+        ),
+      );
     const name = basename(path);
     const result = (this.#requests.get(name) ?? this.#restoring).then(request);
     const done: Promise<unknown> = result
@@ -191,6 +217,7 @@ export class AppManager {
   }
 
   #forgetIfFinished(path: string): void {
+    if (this.#borrower !== undefined) return;
     const id = this.ids.idOf(path);
     this.#inTurn(path, async () => {
       const hasFinished =

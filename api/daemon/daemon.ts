@@ -17,6 +17,7 @@ import { openPort } from "./http/port.ts";
 import { Streams } from "./http/streams.ts";
 import { httpApi } from "./http-api.ts";
 import { Memory } from "./memory.ts";
+import { lendToTests } from "./routes/testing.ts";
 
 /** The socket is also the lock on the state folder, so it comes before all else. */
 async function claim(socket: string): Promise<Server> {
@@ -57,8 +58,10 @@ export async function openDaemon(
   let port: Awaited<ReturnType<typeof openPort>> | undefined;
   let runtime: BootedRuntime | undefined;
   let apps: AppManager | undefined;
+  let endLoans: (() => Promise<void>) | undefined;
   const shutdown = async (): Promise<void> => {
     apps?.close();
+    await endLoans?.();
     await runtime?.shutdown();
     await streams.close();
     port?.server.close().closeAllConnections();
@@ -74,6 +77,7 @@ export async function openDaemon(
     apps = new AppManager(runtime, new AppIds(options.apps, system.board.appLabName), memory);
     const api = httpApi(apps, streams, state);
     const ready = apps.restore(options.startAll === true);
+    endLoans = lendToTests(server, apps, state);
     serve(getRequestListener(api.fetch, { overrideGlobalObjects: false }));
     return { runtime, socket, url: port?.url, ready, shutdown };
   } catch (error) {

@@ -15,10 +15,14 @@ const BUILD_SETTINGS = {
   offline: setting.toggle("--offline", "fetch no binaries for the target"),
 } satisfies Settings;
 
-const DEPLOY_SETTINGS = {
-  ...BUILD_SETTINGS,
+export const SSH = {
   sshPort: setting.integer("--ssh-port <n>", "the port of the hosts' sshd"),
   sshConfig: setting.path("--ssh-config <file>", "a config file for ssh"),
+} satisfies Settings;
+
+const DEPLOY_SETTINGS = {
+  ...BUILD_SETTINGS,
+  ...SSH,
   startTimeout: setting.duration(
     "--start-timeout <time>",
     "how long the apps may take to come up (default: 5m)",
@@ -40,6 +44,10 @@ export type DeploySettings = WithCommon<typeof DEPLOY_SETTINGS> & DeployFlags;
 
 function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
+}
+
+export function withSshOption(command: Command): Command {
+  return command.option("-o, --ssh-option <name=value>", "as ssh's -o; may be repeated", repeated);
 }
 
 function withBuildFlags(command: Command): Command {
@@ -73,9 +81,8 @@ export function addDeploy(program: Command): void {
         "boardConfig",
         "target",
       ]),
-    )
-    .option("-o, --ssh-option <name=value>", "as ssh's -o; may be repeated", repeated);
-  const settings = withSettings(command, DEPLOY_SETTINGS);
+    );
+  const settings = withSettings(withSshOption(command), DEPLOY_SETTINGS);
   withExamples(command, "brezza deploy arduino@uno-q.local --apps apps").action(
     async (hosts: string[], flags: DeployFlags) =>
       (await import("./deploy.ts")).deployTo(hosts, { ...flags, ...(await settings()) }),

@@ -1,5 +1,6 @@
 /** The system's ssh, running the agent on a board. */
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import type { Socket } from "node:net";
 import { createInterface } from "node:readline";
 import { systemCause } from "../files/input-error.ts";
 import { MARK } from "./protocol.ts";
@@ -48,6 +49,12 @@ export class Connection {
       if (line.value.startsWith(MARK)) return line.value.slice(MARK.length);
     await this.#closed;
     throw new Error(this.#errors.trim() || "the connection was cut");
+  }
+
+  /** From now on it does not keep the process alive, and ends with it. */
+  unref(): void {
+    const { stdin, stdout, stderr } = this.#child;
+    for (const handle of [this.#child, ...([stdin, stdout, stderr] as Socket[])]) handle.unref();
   }
 
   async close(): Promise<void> {

@@ -1,0 +1,66 @@
+/** The test's own end of the Bridge. Its bytes go by the bench, so it works on any board and clock. */
+import { BridgeError } from "../../services/bridge/bridge-error.ts";
+import { type MethodRef, nameOf } from "../../services/bridge/method.ts";
+import {
+  DEFAULT_TIMEOUT_MILLIS,
+  type Handler,
+  type Job,
+  type Outcome,
+  Session,
+} from "../../services/bridge/session.ts";
+import type { Stage } from "./stage.ts";
+
+export class BridgePeer {
+  readonly #session = new Session();
+  readonly #stage: Stage;
+
+  constructor(stage: Stage) {
+    this.#stage = stage;
+  }
+
+  receive(bytes: Uint8Array): void {
+    for (const job of this.#session.receive(bytes)) void this.#serve(job);
+  }
+
+  /** Rejects with a `BridgeError`. */
+  async call(method: MethodRef, params: readonly unknown[]): Promise<unknown> {
+    let outcome = {
+      error: BridgeError.timedOut(nameOf(method), DEFAULT_TIMEOUT_MILLIS),
+    } as Outcome;
+    let onAnswer = (): void => {};
+    const answered = new Promise<void>((resolve) => (onAnswer = resolve));
+    const { bytes, forget } = this.#session.request(method, params, (answer) => {
+      outcome = answer;
+      onAnswer();
+    });
+    this.#send(bytes);
+    await this.#stage.pass(DEFAULT_TIMEOUT_MILLIS, answered).finally(forget);
+    if ("error" in outcome) throw outcome.error;
+    return outcome.result;
+  }
+
+  notify(method: MethodRef, params: readonly unknown[]): void {
+    this.#send(this.#session.notification(method, params));
+  }
+
+  async provide(method: MethodRef, handler: Handler): Promise<void> {
+    const name = nameOf(method);
+    if (!this.#session.provided.has(name)) await this.call("$/register", [name]);
+    this.#session.provided.set(name, { method, handler });
+  }
+
+  #send(bytes: Uint8Array): void {
+    this.#stage.queue((bench) => bench.send(bytes));
+  }
+
+  async #serve(job: Job): Promise<void> {
+    let reply: Uint8Array | undefined;
+    try {
+      reply = job.succeed(await job.invoke());
+    } catch (error) {
+      reply = job.fail(error);
+    }
+    // Not by the queue, where the start of the app that calls may be waiting for this very reply.
+    if (reply !== undefined) await this.#stage.bench.send(reply).catch(() => {});
+  }
+}

@@ -37,7 +37,7 @@ export interface Steady extends Deadline {
 }
 
 export interface OfApp extends Deadline {
-  /** The name of its folder. Default: any. */
+  /** The name of its folder. Default: any, or for a state the one that was started last. */
   readonly app?: string;
 }
 

@@ -45,8 +45,14 @@ export class BridgePeer {
 
   async provide(method: MethodRef, handler: Handler): Promise<void> {
     const name = nameOf(method);
-    if (!this.#session.provided.has(name)) await this.call("$/register", [name]);
-    this.#session.provided.set(name, { method, handler });
+    const { provided } = this.#session;
+    const isRegistered = provided.has(name);
+    provided.set(name, { method, handler });
+    if (isRegistered) return;
+    await this.call("$/register", [name]).catch((error) => {
+      provided.delete(name);
+      throw error;
+    });
   }
 
   #send(bytes: Uint8Array): void {
@@ -60,7 +66,6 @@ export class BridgePeer {
     } catch (error) {
       reply = job.fail(error);
     }
-    // Not by the queue, where the start of the app that calls may be waiting for this very reply.
-    if (reply !== undefined) await this.#stage.bench.send(reply).catch(() => {});
+    if (reply !== undefined) this.#send(reply);
   }
 }

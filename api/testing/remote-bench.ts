@@ -82,11 +82,12 @@ export async function openRemoteBench(
   const borrowed = loans.get(board) ?? borrow(board, settings);
   loans.set(board, borrowed);
   const loan = await borrowed;
+  let closed: Promise<void> | undefined;
   const remote =
     <Result>(operation: Operation) =>
     (...args: unknown[]): Promise<Result> =>
-      loan.ask(operation, ...args);
-  let closed: Promise<void> | undefined;
+      // A test that tap has ended early must not act on the next one's bench.
+      closed ? Promise.reject(new Error("the test has ended")) : loan.ask(operation, ...args);
   loan.pings.ref();
   const facts = await loan.ask<Facts>("open");
   loan.listener = listener;

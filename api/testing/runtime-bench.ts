@@ -78,6 +78,7 @@ export class RuntimeBench implements Bench {
   }
 
   async start(parcel: Parcel): Promise<AppStatus> {
+    if (this.#closed) throw new Error("the test has ended");
     const runtime = this.#runtime;
     const app = parcel.name;
     const launched = unpack(parcel, this.#scratch).then((path) => runtime.launch([path]));

@@ -16,7 +16,7 @@ import {
 import { type Unit, unitOfFiles } from "./unit.ts";
 
 const SKIPPED = new RegExp(
-  `^(data|\\${PRECOMPILED_FOLDER})$|(^|/)(\\.cache|\\.git|\\.venv|__pycache__|node_modules)$`,
+  `^(data|test|\\${PRECOMPILED_FOLDER})$|(^|/)(\\.cache|\\.git|\\.venv|__pycache__|node_modules)$`,
 );
 
 /** As `UnitRecord` has them. */

@@ -6,6 +6,7 @@ import { onBoard } from "brezza/testing";
 import t from "tap";
 import { DaemonClient } from "../../api/daemon/client.ts";
 import { hardwareOf, lock } from "../../api/testing/lock.ts";
+import { transferMatcher } from "../../api/testing/patterns.ts";
 import { ROUTE, toLine, WIRE_VERSION } from "../../api/testing/wire.ts";
 import { readBoard } from "../../boards/board-file.ts";
 import { appFiles, Events } from "../support/apps.ts";
@@ -166,6 +167,18 @@ t.test(
     t.equal(readFileSync(app("counter/data/starts"), "utf8"), "a");
     t.notOk(existsSync(app("counter/.cache")));
   }),
+);
+
+t.test(
+  "bytes may span the pieces of a serial stream, but not two transfers on a bus",
+  async (t) => {
+    const pieces = ["$GP", "G", "GA,"].map((text) => ({
+      wrote: Buffer.alloc(0),
+      read: Buffer.from(text),
+    }));
+    t.same(pieces.map(transferMatcher({ read: "GPGGA" }, true)), [false, false, true]);
+    t.same(pieces.map(transferMatcher({ read: "GPGGA" }, false)), [false, false, false]);
+  },
 );
 
 t.test("a real board is locked, and left dark; what it cannot do is skipped", async (t) => {

@@ -9,7 +9,7 @@ import { chooseBoard } from "../../boards/board-file.ts";
 import { writeFileAtomically } from "../../services/files/atomic-write.ts";
 import { InputError, systemCause } from "../../services/files/input-error.ts";
 import { ExitStatus } from "../exit-status.ts";
-import { print, warn } from "../print.ts";
+import { print } from "../print.ts";
 import { keyOf } from "../setting.ts";
 import { variableOf } from "../settings.ts";
 import { printable } from "../text.ts";
@@ -64,7 +64,7 @@ async function runProgram(
   const end = (reason: string): void => {
     if (trouble !== undefined) return;
     trouble = reason;
-    warn(reason);
+    onOutput(`\nBail out! ${reason}\n`);
     child.kill("SIGTERM");
     setTimeout(() => child.kill("SIGKILL"), GRACE_MILLIS).unref();
   };
@@ -77,6 +77,8 @@ async function runProgram(
   for (const signal of ["SIGINT", "SIGTERM"])
     process.on(signal, () => end("the run was interrupted"));
   child.stdout.setEncoding("utf8").on("data", (text: string) => {
+    // What tap says of being ended is beside the point.
+    if (trouble !== undefined) return;
     silence.refresh();
     onOutput(text);
   });

@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { appendFileSync, cpSync } from "node:fs";
 import { join } from "node:path";
 import t from "tap";
 import { appFiles } from "../support/apps.ts";
@@ -35,6 +35,8 @@ t.test("the thermostat's own test file passes on /dev nodes", async (t) => {
   wire("led");
   const cwd = folderWith({ "board.yaml": JSON.stringify(BOARD), ...appFiles({ button: BUTTON }) });
   cpSync(join(ROOT, "apps/thermostat"), join(cwd, "thermostat"), { recursive: true });
+  // Another Node takes the emulator long to start, and thermostat.check.ts has shown that it works.
+  appendFileSync(join(cwd, "thermostat/app.yaml"), "  isolation: thread\n");
   const { status, stderr, results } = await brezzaTest(["--board", "board.yaml"], {
     cwd,
     env: { XDG_CACHE_HOME: folderWith(), TMPDIR: folderWith() },

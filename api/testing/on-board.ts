@@ -32,7 +32,7 @@ async function explore(
   if (count === 1) return runTrial(t, trialOf(first));
   for (let seed = first; seed < first + count; seed++) {
     let verdict = "failed" as Verdict;
-    await t.test(`seed ${seed}`, { silent: true }, async (t) => {
+    await t.test(`seed ${seed}`, { silent: true, at: null }, async (t) => {
       verdict = await runTrial(t, trialOf(seed));
     });
     if (verdict !== "passed") return verdict;

@@ -7,6 +7,7 @@ import { Alarm } from "../kernel/alarms.ts";
 import { Completion } from "../kernel/completion.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { type Timeout, toMicros } from "../kernel/timeout.ts";
+import type { ReplayOutcome } from "../services/recording/outcome.ts";
 import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
 import { describeStall } from "../services/supervisor/stall.ts";
 import type { Supervisor } from "../services/supervisor/supervisor.ts";
@@ -52,7 +53,9 @@ export class BootedRuntime implements Runtime {
   async run(duration?: Timeout): Promise<void> {
     const kernel = this.kernel;
     const micros = toMicros(duration, kernel.clock);
-    const ended = this.system.options.watch ? this.#stopped.wait() : this.supervisor.appsEnded();
+    const ended =
+      this.system.replay?.play() ??
+      (this.system.options.watch ? this.#stopped.wait() : this.supervisor.appsEnded());
     if (micros === Infinity) return this.#inKernel(() => ended);
 
     const elapsed = new Completion("for the end of the run");
@@ -73,6 +76,10 @@ export class BootedRuntime implements Runtime {
 
   apps(): AppStatus[] {
     return this.supervisor.statuses;
+  }
+
+  replayOutcome(): ReplayOutcome | undefined {
+    return this.system.replay?.outcome;
   }
 
   subscribe(listener: (event: RuntimeEvent) => void): () => void {
@@ -99,12 +106,13 @@ export class BootedRuntime implements Runtime {
 
   shutdown(): Promise<void> {
     this.#launcher.close();
+    this.system.replay?.cutShort();
     this.#stopped.complete(Exit.void);
     this.#shutdown ??= this.kernel
       .run(this.supervisor.stopAll(devicesClosed(this.kernel)))
       .finally(async () => {
         this.system.close();
-        await this.flushLogs();
+        await Promise.all([this.flushLogs(), this.system.recorder?.close()]);
         clearInterval(this.#keepAlive);
       });
     return this.#shutdown;

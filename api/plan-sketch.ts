@@ -28,6 +28,8 @@ async function planStandIn(
 
 /** Throws an `InputError`. */
 export async function planSketch(system: System, app: App): Promise<Prepared> {
+  if (system.replay !== undefined)
+    return { parts: [system.replay.admit(app)], notes: [], inputs: [], signature: "" };
   const { sketchUses, target } = system.board.mcu ?? {};
   if (sketchUses !== undefined && app.has(SKETCH_STAND_IN))
     return planStandIn(system, app, sketchUses);

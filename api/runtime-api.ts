@@ -2,6 +2,7 @@
 import type { QueueCensus } from "../kernel/census.ts";
 import type { Timeout } from "../kernel/timeout.ts";
 import type { AppLoad, ThreadLoad } from "../services/cpu-load/load.ts";
+import type { ReplayOutcome } from "../services/recording/outcome.ts";
 import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
 
 export interface BootOptions {
@@ -27,6 +28,10 @@ export interface BootOptions {
   readonly monitorPort?: string | undefined;
   /** Writes a trace that Perfetto opens to this file. */
   readonly trace?: string | undefined;
+  /** Writes all port and Bridge traffic to this file. */
+  readonly record?: string | undefined;
+  /** A recording to stand in for the board, in virtual time. `run` then resolves when the replay is over. */
+  readonly replay?: string | undefined;
   /** Logs the CPU load at this period. */
   readonly cpuLoad?: Timeout | undefined;
   /** Restarts an app when its files change. `run` then goes on when all apps have ended. */
@@ -76,6 +81,8 @@ export interface Runtime {
   stop(app: string): Promise<void>;
   /** Every app that was started, with its state now. */
   apps(): AppStatus[];
+  /** How the replay went, once it is over. */
+  replayOutcome(): ReplayOutcome | undefined;
   /** Adds a listener like `onEvent`. Returns the way to remove it. */
   subscribe(listener: (event: RuntimeEvent) => void): () => void;
   /** Apps, threads and queues now. Loads are since the last inspection that is half a second old or more. */

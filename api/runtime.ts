@@ -7,6 +7,7 @@ export { type ImportOptions, importApp } from "../services/apps/import.ts";
 export { InputError } from "../services/files/input-error.ts";
 export { type LoggedEvent, type LogOptions, readLog } from "../services/logs/read-log.ts";
 export { createApp, type NewAppOptions } from "../services/manifest/new-app.ts";
+export type { Difference, ReplayOutcome } from "../services/recording/outcome.ts";
 export type {
   AppState,
   AppStatus,

@@ -23,6 +23,8 @@ import { RUNTIME_NAME, type RuntimeEvent } from "../services/supervisor/events.t
 import { Supervisor } from "../services/supervisor/supervisor.ts";
 import { EventTracer } from "../services/trace/trace-events.ts";
 import { TraceFile } from "../services/trace/trace-file.ts";
+import type { Recorder } from "./recorder.ts";
+import type { Replay } from "./replay.ts";
 import type { BootOptions } from "./runtime-api.ts";
 
 export interface System {
@@ -38,6 +40,8 @@ export interface System {
   readonly models: ModelService;
   readonly properties: PropertyService;
   readonly trace: TraceFile | undefined;
+  readonly recorder: Recorder | undefined;
+  readonly replay: Replay | undefined;
   /** None in virtual time, where a run would push the app's real history out. */
   readonly logFiles: LogFiles | undefined;
   /** Resolves when the first try to open the MCU's line is over. */
@@ -46,14 +50,20 @@ export interface System {
   close(): void;
 }
 
-export async function assembleSystem(options: BootOptions): Promise<System> {
+export async function assembleSystem(given: BootOptions): Promise<System> {
+  const recording = given.record === undefined ? undefined : await import("./recorder.ts");
+  const recorded =
+    given.replay === undefined
+      ? undefined
+      : (await import("./replay.ts")).openReplay(given.replay, given);
+  const options = recorded?.options ?? recording?.seeded(given) ?? given;
   if (options.watch && options.virtualTime) {
     throw new InputError(
       "--watch",
       "virtual time would not wait for a change; leave one of the two out",
     );
   }
-  const boardFile = chooseBoard(options.board);
+  const boardFile = recorded?.boardFile ?? chooseBoard(options.board);
   const kernel = new Kernel(options);
   const listeners = new Set(options.onEvent && [options.onEvent]);
   const logFiles = options.virtualTime
@@ -90,6 +100,7 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     for (const resource of opened.splice(0).reverse()) resource.close();
   };
   let trace: TraceFile | undefined;
+  let recorder: Recorder | undefined;
   let lineTried: Promise<void>;
   try {
     const { mcu } = board;
@@ -122,6 +133,11 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
       trace = file;
       kernel.tracer = new EventTracer(kernel, (event) => file.add(event));
     }
+    recorder = recording?.record(
+      { kernel, supervisor, probe, listeners, options },
+      board,
+      boardFile,
+    );
   } catch (error) {
     close();
     throw error;
@@ -143,6 +159,8 @@ export async function assembleSystem(options: BootOptions): Promise<System> {
     models,
     properties: new PropertyService(kernel, supervisor),
     trace,
+    recorder,
+    replay: recorded?.play({ kernel, supervisor, probe, listeners, router }),
     logFiles,
     lineTried,
     close,

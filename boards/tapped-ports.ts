@@ -10,11 +10,16 @@ import type { Group } from "./schema.ts";
 /** For what happens outside any app's thread. */
 const RUNTIME = "devices";
 
+function showClose(tap: Tap, args: readonly unknown[]): void {
+  tap.begin("close", args, RUNTIME)?.({});
+  tap.show("close", args, RUNTIME);
+}
+
 function gpio(port: GpioPort, tap: Tap): GpioPort {
   const { pins } = tap.probe.outputs;
   return {
     lines: port.lines,
-    check: () => port.check(),
+    check: () => tap.check(port),
     open: (name, settings, onEdge) => {
       const pin = `${tap.device}.${name}`;
       const { direction } = settings;
@@ -40,7 +45,7 @@ function gpio(port: GpioPort, tap: Tap): GpioPort {
       });
       const closed = Effect.sync(() => {
         pins.delete(pin);
-        tap.show("close", [name], RUNTIME);
+        showClose(tap, [name]);
       });
       const opened = tap.call("open", [name, settings], opening, () =>
         note({ level: direction === "output" ? settings.level : undefined }),
@@ -72,18 +77,21 @@ function serial(port: SerialPort, tap: Tap): SerialPort {
   return {
     path: port.path,
     baudRate: port.baudRate,
-    check: () => port.check(),
+    check: () => tap.check(port),
     open: (listener, settings) =>
       Effect.flatMap(
         tap.call("open", [settings], port.open(tapped(listener), settings)),
         (writer) =>
           Effect.as(
-            Effect.addFinalizer(() => Effect.sync(() => tap.show("close", [], RUNTIME))),
+            Effect.addFinalizer(() => Effect.sync(() => showClose(tap, []))),
             {
               backlog: () => writer.backlog(),
               write: (bytes: Uint8Array, onTaken?: () => void) => {
+                const end = tap.begin("write", [bytes], RUNTIME);
+                if (onTaken === undefined) end?.({});
                 tap.show("write", [bytes], RUNTIME);
                 const taken = (): void => {
+                  end?.({});
                   tap.signal("taken");
                   onTaken?.();
                 };
@@ -99,7 +107,7 @@ export const TAPPED: { readonly [Of in Group]: (port: Ports[Of], tap: Tap) => Po
   gpio,
   serial,
   leds: (port, tap) => ({
-    check: () => port.check(),
+    check: () => tap.check(port),
     read: () => tap.call("read", [], port.read()),
     write: (channels) =>
       tap.call("write", [channels], port.write(channels), () =>
@@ -107,7 +115,7 @@ export const TAPPED: { readonly [Of in Group]: (port: Ports[Of], tap: Tap) => Po
       ),
   }),
   matrices: (port, tap) => ({
-    check: () => port.check(),
+    check: () => tap.check(port),
     draw: (frame) =>
       tap.call("draw", [frame], port.draw(frame), () =>
         tap.probe.outputs.frames.set(tap.device, frame),
@@ -115,13 +123,13 @@ export const TAPPED: { readonly [Of in Group]: (port: Ports[Of], tap: Tap) => Po
   }),
   i2c: (port, tap) => ({
     frequency: port.frequency,
-    check: () => port.check(),
+    check: () => tap.check(port),
     transfer: (messages) => tap.call("transfer", [messages], port.transfer(messages)),
     recover: () => tap.call("recover", [], port.recover()),
   }),
   spi: (port, tap) => ({
     mostFrequency: port.mostFrequency,
-    check: () => port.check(),
+    check: () => tap.check(port),
     transfer: (bytes, settings) =>
       tap.call("transfer", [bytes, settings], port.transfer(bytes, settings)),
   }),
@@ -129,7 +137,7 @@ export const TAPPED: { readonly [Of in Group]: (port: Ports[Of], tap: Tap) => Po
     const [readAt, calibrate] = [port.readAt?.bind(port), port.calibrate?.bind(port)];
     return {
       inputs: port.inputs,
-      check: () => port.check(),
+      check: () => tap.check(port),
       read: (inputs) => tap.call("read", [inputs], port.read(inputs)),
       ...(readAt && {
         readAt: (input, times) => tap.call("readAt", [input, times], readAt(input, times)),

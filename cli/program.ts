@@ -24,6 +24,10 @@ const RUN_SETTINGS = {
     "skip idle time, and repeat exactly from run to run",
   ),
   watch: setting.toggle("--watch", "restart an app when its files change"),
+  replay: setting.path(
+    "--replay <file>",
+    "run against a recording, and report the first difference",
+  ),
   ...RUNTIME,
 } satisfies Settings;
 

@@ -25,6 +25,7 @@ export const RUNTIME = {
   ...SOCKET,
   ...MONITOR_PORT,
   trace: setting.path("--trace <file>", "write a trace that Perfetto opens"),
+  record: setting.path("--record <file>", "write all port and Bridge traffic, for --replay"),
   cpuLoad: setting.duration("--cpu-load <period>", "log the CPU load at this period, such as 5s"),
   python: {
     ...setting.path("--python <command>", "the interpreter for Python apps (default: python3)"),

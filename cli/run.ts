@@ -7,7 +7,8 @@ import type { RunSettings } from "./program.ts";
 import { eventPrinter, onStopSignal } from "./service-output.ts";
 
 export async function run(folders: readonly string[], settings: RunSettings): Promise<never> {
-  const output = eventPrinter(settings.format, settings.virtualTime === true, () => stop());
+  const isVirtual = settings.virtualTime === true || settings.replay !== undefined;
+  const output = eventPrinter(settings.format, isVirtual, () => stop());
   const runtime = new BootedRuntime(await assembleSystem({ ...settings, onEvent: output.print }));
   const stop = onStopSignal(() => void runtime.shutdown());
   const releaseStrays = captureStrays(runtime.kernel, (level, message) =>
@@ -23,8 +24,9 @@ export async function run(folders: readonly string[], settings: RunSettings): Pr
     releaseStrays();
     await output.flush();
   }
+  const hasFailed =
+    runtime.apps().some(({ state }) => state === "failed") ||
+    runtime.replayOutcome()?.difference !== undefined;
   // An app may have left a server or a timer of Node's behind.
-  process.exit(
-    runtime.apps().some(({ state }) => state === "failed") ? ExitStatus.failed : ExitStatus.done,
-  );
+  process.exit(hasFailed ? ExitStatus.failed : ExitStatus.done);
 }

@@ -1,19 +1,21 @@
 import * as Effect from "effect/Effect";
 
-export type DriverErrorCode =
-  | "ALREADY"
-  | "ANACK"
-  | "BUSY"
-  | "DNACK"
-  | "FORBIDDEN"
-  | "INTERNAL"
-  | "INVALID_LENGTH"
-  | "INVALID_PARAM"
-  | "INVALID_STATE"
-  | "NO_MEM"
-  | "NOT_SUPPORTED"
-  | "OVERRUN"
-  | "TIMEOUT";
+export const DRIVER_ERROR_CODES = [
+  "ALREADY",
+  "ANACK",
+  "BUSY",
+  "DNACK",
+  "FORBIDDEN",
+  "INTERNAL",
+  "INVALID_LENGTH",
+  "INVALID_PARAM",
+  "INVALID_STATE",
+  "NO_MEM",
+  "NOT_SUPPORTED",
+  "OVERRUN",
+  "TIMEOUT",
+] as const;
+export type DriverErrorCode = (typeof DRIVER_ERROR_CODES)[number];
 
 /** A driver call failed. `code` is the nrfx error without its prefix. */
 export class DriverError<Code extends DriverErrorCode = DriverErrorCode> extends Error {

@@ -98,15 +98,20 @@ const VIRTUAL_EPOCH_MILLIS = Date.UTC(2026, 0, 1);
 
 export class VirtualClock {
   readonly isVirtual = true;
+  readonly #epoch: number;
   #now = 0;
   #skipped = 0;
+
+  constructor(epoch: number = VIRTUAL_EPOCH_MILLIS) {
+    this.#epoch = epoch;
+  }
 
   now(): number {
     return this.#now;
   }
 
   wallMillis(): number {
-    return VIRTUAL_EPOCH_MILLIS + Math.floor(this.#now / 1000);
+    return this.#epoch + Math.floor(this.#now / 1000);
   }
 
   asleep(): number {

@@ -19,6 +19,8 @@ export interface KernelOptions {
   readonly seed?: number | undefined;
   /** Makes its real clock read the same as that of a kernel in another process. */
   readonly bootedAt?: number | undefined;
+  /** The date at which its virtual clock reads zero, in milliseconds since 1970. */
+  readonly epoch?: number | undefined;
 }
 
 export interface Account {
@@ -44,8 +46,8 @@ export class Kernel extends Dispatcher {
   readonly #seedings = new Map<string, number>();
   readonly #root: Domain;
 
-  constructor({ virtualTime = false, seed, bootedAt }: KernelOptions = {}) {
-    super(virtualTime ? new VirtualClock() : new RealClock(bootedAt));
+  constructor({ virtualTime = false, seed, bootedAt, epoch }: KernelOptions = {}) {
+    super(virtualTime ? new VirtualClock(epoch) : new RealClock(bootedAt));
     this.seed = seed ?? (virtualTime ? 0 : undefined);
     this.#root = new Domain(this, {
       name: "kernel",

@@ -4,6 +4,7 @@
  */
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
+import type { Caller } from "../../kernel/caller.ts";
 import { Completion } from "../../kernel/completion.ts";
 import { Domain } from "../../kernel/domain.ts";
 import { Oops } from "../../kernel/errors.ts";
@@ -24,6 +25,12 @@ const LONGEST_CLOSE_MILLIS = 2000;
 
 const keepers = new WeakMap<Kernel, Domain>();
 const owned = new WeakMap<Domain, Set<Completion>>();
+const clients = new WeakMap<Caller, Domain>();
+
+/** The app for which a call on a port is made. */
+export function clientOf(caller: Caller): Domain {
+  return clients.get(caller) ?? caller.domain;
+}
 
 function keeperOf(kernel: Kernel): Domain {
   const onFault = (error: unknown): never => {
@@ -91,6 +98,7 @@ export class Claims<Value> {
       holder: new Thread(keeperOf(owner.kernel), body, settings).start(),
     };
     claims.set(label, claim);
+    clients.set(claim.holder, owner);
     claimsOf(owner).add(released);
     return Effect.onInterrupt(opened.wait(), () => Effect.sync(() => released.complete(Exit.void)));
   }

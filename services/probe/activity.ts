@@ -18,6 +18,9 @@ export interface PortCall {
   readonly error?: Pick<DriverError, "code" | "detail">;
 }
 
+export type PortRequest = Pick<PortCall, "device" | "by" | "operation" | "args">;
+export type PortOutcome = Pick<PortCall, "result" | "error">;
+
 /** What a device has done by itself, in the interrupt context. */
 export interface PortSignal {
   readonly event: "signal";
@@ -34,6 +37,8 @@ export interface RpcMessage {
   readonly kind: "call" | "notify" | "reply";
   /** The router's name for the peer that called, also in a reply. */
   readonly caller: string;
+  /** The peer here that has the method, if one has. A reply does not say. */
+  readonly provider?: string | undefined;
   readonly id: number | null;
   readonly method: string;
   /** As MessagePack: the params of a call, or the error and the result of a reply. */

@@ -2,10 +2,24 @@
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
+import { clientOf } from "../../drivers/calls/claims.ts";
 import { DriverError } from "../../drivers/errors.ts";
-import { withCaller } from "../../kernel/fiber-context.ts";
-import type { PortCall, PortSignal } from "./activity.ts";
+import type { Operation, Port } from "../../drivers/ports.ts";
+import { callerOf } from "../../kernel/fiber-context.ts";
+import type { PortOutcome, PortSignal } from "./activity.ts";
 import type { Probe } from "./probe.ts";
+
+function outcomeOf(
+  operation: string,
+  exit: Exit.Exit<unknown, DriverError>,
+): PortOutcome | undefined {
+  // What `open` gives is a way to the device, and no data.
+  if (Exit.isSuccess(exit)) return operation === "open" ? {} : { result: exit.value };
+  const error = Cause.squash(exit.cause);
+  return error instanceof DriverError
+    ? { error: { code: error.code, detail: error.detail } }
+    : undefined;
+}
 
 export class Tap {
   readonly probe: Probe;
@@ -33,25 +47,23 @@ export class Tap {
           });
     if (!probe.isWatched) return noted;
     const start = probe.now;
-    return Effect.flatMap(Effect.exit(noted), (exit) =>
-      withCaller(({ domain }) => {
-        const error = Exit.isFailure(exit) ? Cause.squash(exit.cause) : undefined;
-        // What `open` gives is a way to the device, and no data.
-        if (Exit.isSuccess(exit))
-          this.show(
-            operation,
-            args,
-            domain.name,
-            start,
-            operation === "open" ? {} : { result: exit.value },
-          );
-        else if (error instanceof DriverError)
-          this.show(operation, args, domain.name, start, {
-            error: { code: error.code, detail: error.detail },
-          });
-        return exit;
-      }),
+    return this.#follow(operation, args, noted, (by, outcome) =>
+      this.show(operation, args, by, start, outcome),
     );
+  }
+
+  /** It changes nothing on the wires, so watchers are not shown it. */
+  check(port: Port): Operation {
+    return this.probe.onCall === undefined ? port.check() : this.#follow("check", [], port.check());
+  }
+
+  /** For a call that is no effect. Gives the way to end it, if anybody is to be told. */
+  begin(
+    operation: string,
+    args: readonly unknown[],
+    by: string,
+  ): ((outcome: PortOutcome) => void) | undefined {
+    return this.probe.onCall?.({ device: this.device, by, operation, args });
   }
 
   show(
@@ -59,7 +71,7 @@ export class Tap {
     args: readonly unknown[],
     by: string,
     start: number = this.probe.now,
-    outcome: Pick<PortCall, "result" | "error"> = {},
+    outcome: PortOutcome = {},
   ): void {
     const { probe, device } = this;
     if (probe.isWatched)
@@ -69,5 +81,24 @@ export class Tap {
   signal(signal: PortSignal["signal"], ...args: unknown[]): void {
     const { probe, device } = this;
     if (probe.isWatched) probe.show({ event: "signal", t: probe.now, device, signal, args });
+  }
+
+  #follow<A, R>(
+    operation: string,
+    args: readonly unknown[],
+    effect: Effect.Effect<A, DriverError, R>,
+    onEnd?: (by: string, outcome: PortOutcome) => void,
+  ): Effect.Effect<A, DriverError, R> {
+    return Effect.withFiber((fiber) => {
+      const caller = callerOf(fiber);
+      const end = this.begin(operation, args, clientOf(caller).name);
+      return Effect.flatMap(Effect.exit(effect), (exit) => {
+        const outcome = outcomeOf(operation, exit);
+        if (outcome === undefined) return exit;
+        end?.(outcome);
+        onEnd?.(caller.domain.name, outcome);
+        return exit;
+      });
+    });
   }
 }

@@ -124,6 +124,7 @@ export class Router {
         type === "request" ? envelope.id : null,
         method,
         tail.subarray(paramsAt),
+        this.routes.ownerOf(method),
       );
     }
     // Python's client sends this when a call times out. No MCU may ever see it.

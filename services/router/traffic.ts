@@ -26,6 +26,7 @@ export class Traffic {
     id: number | null,
     method: string,
     payload: Uint8Array,
+    provider?: Peer,
   ): void {
     if (this.probe?.isWatched)
       this.probe.show({
@@ -33,6 +34,7 @@ export class Traffic {
         t: this.probe.now,
         kind,
         caller: caller.name,
+        provider: provider?.name,
         id,
         method,
         payload,

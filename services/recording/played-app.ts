@@ -1,0 +1,97 @@
+/** Starts and stops an app when the recording does. Faults and restarts are the app's own doing. */
+import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
+import { Completion } from "../../kernel/completion.ts";
+import type { AppState } from "../supervisor/events.ts";
+import type { Part } from "../supervisor/part.ts";
+import type { Plan, Supervised } from "../supervisor/supervised.ts";
+import type { Supervisor } from "../supervisor/supervisor.ts";
+import { type Expectations, Stage } from "./expectations.ts";
+import type { Place, Timeline } from "./timeline.ts";
+
+export class PlayedApp {
+  readonly #name: string;
+  readonly #supervisor: Supervisor;
+  readonly #timeline: Timeline;
+  readonly #stages: Map<string, Stage>;
+  readonly #firstStage = new Stage(false);
+  #lastStage = this.#firstStage;
+  #recordedState: AppState | undefined;
+  /** How many more runs may begin by now. */
+  #permits = 0;
+  #permitted = new Completion("for the time at which it started in the recording");
+  #plan: Plan | undefined;
+
+  /** It takes the place of the sketch, and of all else that made the app's start take time. */
+  readonly gate: Part = { start: () => this.#awaitPermit() };
+
+  constructor(name: string, supervisor: Supervisor, timeline: Timeline, { stages }: Expectations) {
+    this.#name = name;
+    this.#supervisor = supervisor;
+    this.#timeline = timeline;
+    this.#stages = stages;
+    stages.set(name, this.#firstStage);
+  }
+
+  /** Whether it was told to stop, and has not yet. */
+  get isStopping(): boolean {
+    return this.#stages.get(this.#name)?.isStopping === true && this.#active !== undefined;
+  }
+
+  get #active(): Supervised | undefined {
+    return this.#supervisor.activeApps.find(({ plan }) => plan.name === this.#name);
+  }
+
+  learn(state: AppState, place: Place): void {
+    const before = this.#recordedState;
+    this.#recordedState = state;
+    if (state === "running" && before === "starting")
+      this.#timeline.add({ ...place, play: () => this.#permit() });
+    else if (state === "stopping")
+      this.#enter(new Stage(true), place, () => this.#active?.requestStop());
+    else if (state === "starting" && (before === "stopped" || before === "failed"))
+      this.#enter(
+        new Stage(false),
+        place,
+        () => this.#plan && this.#supervisor.startApp(this.#plan),
+      );
+  }
+
+  /** A process can make its first call before it is known to run. */
+  learnOfCall(place: Place): void {
+    if (this.#recordedState === "starting") this.learn("running", place);
+  }
+
+  /** For when the whole recording has been learnt, whose last entry is at `time`. */
+  rewind(time: number): void {
+    if (this.#recordedState !== "stopped" && this.#recordedState !== "failed")
+      this.#lastStage.endsAt = time;
+    this.#stages.set(this.#name, this.#firstStage);
+  }
+
+  #enter(stage: Stage, place: Place, act: () => void): void {
+    this.#lastStage.endsAt = place.time;
+    this.#lastStage = stage;
+    this.#stages.set(this.#name, stage);
+    const play = (): void => {
+      this.#stages.set(this.#name, stage);
+      this.#permits = 0;
+      act();
+    };
+    this.#timeline.add({ ...place, isReady: () => !this.isStopping, play });
+  }
+
+  #permit(): void {
+    this.#permits++;
+    this.#permitted.complete(Exit.void);
+  }
+
+  #awaitPermit(): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      this.#plan = this.#active?.plan;
+      if (this.#permits > 0) return Effect.sync(() => void this.#permits--);
+      this.#permitted = new Completion("for the time at which it started in the recording");
+      return Effect.andThen(this.#permitted.wait(), this.#awaitPermit());
+    });
+  }
+}

@@ -37,6 +37,8 @@ import type { System } from "./system.ts";
 
 type Host = Pick<System, "kernel" | "supervisor" | "probe" | "listeners" | "router">;
 
+/** In microseconds. More than jitter, as a rule. */
+const NOTABLE_LEAD = 100_000;
 const ENDINGS = {
   end: "the end of the recording",
   torn: "where the recording breaks off",
@@ -134,7 +136,7 @@ export class Replay {
       line: place.line,
       // The apps get to act on the last answer.
       time: place.time + 1,
-      isReady: () => !apps.some((app) => app.isStopping),
+      isReady: () => last !== "end" || !apps.some((app) => app.isStopping),
       play: () => this.#finish(last === "end" || last === "gap" ? last : "torn"),
     });
     this.#timeline.wake();
@@ -148,7 +150,7 @@ export class Replay {
       case "call":
       case "notify":
       case "reply":
-        this.#apps.get(this.#peers.senderOf(entry) ?? "")?.learnOfCall(place);
+        if (entry.event !== "reply") this.#apps.get(entry.caller)?.learnOfCall(place);
         this.#peers.learn(entry, place);
         break;
       case "gap":
@@ -163,14 +165,15 @@ export class Replay {
   #finish(ending: ReplayOutcome["ending"], difference?: Difference): void {
     if (this.outcome !== undefined) return;
     const { supervisor, probe } = this.#host;
-    const { matched } = this.#expectations;
+    const { matched, lead } = this.#expectations;
     const { path } = this.#recording;
+    const early = lead < NOTABLE_LEAD ? "" : `; calls came up to ${seconds(lead / 1000)} early`;
     const summary =
       ending === "difference"
         ? describeDifference(path, difference as Difference)
-        : `${path}: no difference in ${matched} transfer${matched === 1 ? "" : "s"} and ${seconds(probe.now)}, up to ${ENDINGS[ending]}`;
+        : `${path}: no difference in ${matched} transfer${matched === 1 ? "" : "s"} and ${seconds(probe.now)}, up to ${ENDINGS[ending]}${early}`;
     this.outcome = { ending, difference, matched, summary };
-    this.#expectations.isOver = true;
+    this.#expectations.end();
     this.#timeline.stop();
     if (this.#apps.size > 0) supervisor.log(RUNTIME_NAME, difference ? "error" : "info", summary);
     for (const app of supervisor.activeApps) app.requestStop();

@@ -17,6 +17,8 @@ export interface KernelOptions {
   readonly virtualTime?: boolean | undefined;
   /** Seeds every domain's random numbers. In virtual time it defaults to 0. */
   readonly seed?: number | undefined;
+  /** How often its one app has been seeded before, by the kernel of another process. */
+  readonly seedings?: number | undefined;
   /** Makes its real clock read the same as that of a kernel in another process. */
   readonly bootedAt?: number | undefined;
   /** The date at which its virtual clock reads zero, in milliseconds since 1970. */
@@ -44,11 +46,13 @@ export class Kernel extends Dispatcher {
   readonly seed: number | undefined;
   /** How often each domain name has been seeded, so that a restart draws new numbers. */
   readonly #seedings = new Map<string, number>();
+  readonly #earlierSeedings: number;
   readonly #root: Domain;
 
-  constructor({ virtualTime = false, seed, bootedAt, epoch }: KernelOptions = {}) {
+  constructor({ virtualTime = false, seed, seedings = 0, bootedAt, epoch }: KernelOptions = {}) {
     super(virtualTime ? new VirtualClock(epoch) : new RealClock(bootedAt));
     this.seed = seed ?? (virtualTime ? 0 : undefined);
+    this.#earlierSeedings = seedings;
     this.#root = new Domain(this, {
       name: "kernel",
       priority: META_PRIORITY,
@@ -91,9 +95,13 @@ export class Kernel extends Dispatcher {
     this.named.set(record.name, record);
   }
 
+  seedingsOf(domainName: string): number {
+    return this.#seedings.get(domainName) ?? this.#earlierSeedings;
+  }
+
   nextSeed(domainName: string): string | undefined {
     if (this.seed === undefined) return undefined;
-    const count = this.#seedings.get(domainName) ?? 0;
+    const count = this.seedingsOf(domainName);
     this.#seedings.set(domainName, count + 1);
     return `${this.seed}/${domainName}/${count}`;
   }

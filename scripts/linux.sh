@@ -84,7 +84,11 @@ timeout --foreground 400 qemu-system-x86_64 -M q35 -accel tcg -cpu qemu64 -m 102
 
 cat "$exchange/output"
 # QEMU's own status says nothing about the tests.
-[ -f "$exchange/passed" ] && exit
+if [ -f "$exchange/passed" ]; then
+  [ ! -f "$exchange/thermostat.jsonl" ] ||
+    FROM_GUEST=$exchange node --enable-source-maps build/test/linux/host/replay.check.js
+  exit
+fi
 echo "The Linux tests failed. The guest's console:" >&2
 tr -d '\r' <"$exchange/console" >&2
 exit 1

@@ -109,6 +109,8 @@ class AppProcess {
       uses: uses.map((record) => record.name),
       bricks,
       seed: kernel.seed,
+      // The domain that serves it here has just taken the seed that is meant for it.
+      seedings: kernel.seedingsOf(name) - 1,
       bootedAt: kernel.clock.isVirtual ? 0 : kernel.clock.bootedAt,
       beatMillis: beatMillis(watchdog),
       graceMillis: this.#attempt.graceMillis,

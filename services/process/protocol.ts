@@ -30,6 +30,7 @@ export interface Launch {
   readonly uses: readonly string[];
   readonly bricks: readonly BrickSetup[];
   readonly seed: number | undefined;
+  readonly seedings: number;
   readonly bootedAt: number;
   readonly beatMillis: number;
   readonly graceMillis: number;

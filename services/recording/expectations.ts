@@ -23,8 +23,11 @@ export interface Expected extends Milestone {
   answer?: Milestone & { readonly value: unknown };
 }
 
-/** `never` is a call that the recording ends before, and `anyhow` one that is no longer compared. */
-export type Verdict = Expected | "never" | "anyhow";
+/** Gets the recorded answer, or nothing for a call that is no longer compared. */
+export type OnAnswer = (value: unknown) => void;
+
+/** How long before its end a real run may have been held up, at the least. */
+const LEAST_STALL = 500_000;
 
 class Queue {
   readonly #items: Expected[] = [];
@@ -44,6 +47,12 @@ class Queue {
 export class Stage {
   readonly isStopping: boolean;
   endsAt = Infinity;
+  /** The most by which one of its calls has come early. */
+  lead = 0;
+  /** Its first call that was taken to be past its end. */
+  surplus: Difference | undefined;
+  /** The calls that the recording has no answer to. */
+  readonly unanswered: OnAnswer[] = [];
   readonly #queues = new Map<string, Queue>();
 
   constructor(isStopping: boolean) {
@@ -73,19 +82,15 @@ export class Expectations {
   /** By app: where it is now, or where it was while the recording is being read. */
   readonly stages = new Map<string, Stage>();
   matched = 0;
-  isOver = false;
+  /** The most by which any call has come early. */
+  lead = 0;
+  #isOver = false;
   readonly #kernel: Kernel;
   readonly #timeline: Timeline;
   readonly #hasJitter: boolean;
-  /** How far from its recorded time a deed can be through jitter alone. */
-  readonly #slack: number;
   readonly #onDifference: (difference: Difference) => void;
   readonly #recorded = new Map<string, number>();
   readonly #done = new Map<string, number>();
-  /** By lane of an app: how far ahead it is. Nothing holds back an app that waits for no answer. */
-  readonly #leads = new Map<Queue, number>();
-  /** By stage: its first call that was taken to be past its end. */
-  readonly #unanswered = new Map<Stage, Difference>();
 
   constructor(
     kernel: Kernel,
@@ -96,7 +101,6 @@ export class Expectations {
     this.#kernel = kernel;
     this.#timeline = timeline;
     this.#hasJitter = hasJitter;
-    this.#slack = hasJitter ? PATIENCE : 0;
     this.#onDifference = onDifference;
   }
 
@@ -110,8 +114,7 @@ export class Expectations {
       isOptional,
       number: counted(this.#recorded, deed, 1),
       reachedAt: undefined,
-      onOverdue: () =>
-        this.#onDifference(this.#unanswered.get(stage) ?? this.#difference("missing", expected)),
+      onOverdue: () => this.#onDifference(stage.surplus ?? this.#difference("missing", expected)),
     };
     stage.queue(deed.device).add(expected);
     stage.queue(deed.device, this.#laneOf(stage, deed)).add(expected);
@@ -127,48 +130,74 @@ export class Expectations {
   /** What would come next in the deed's lane. */
   peek(deed: Deed): Expected | undefined {
     const stage = this.#stageOf(deed);
-    return stage.queue(deed.device, this.#laneOf(stage, deed)).first;
-  }
-
-  /** After a match, `answer` must be called. */
-  meet(deed: Deed): Verdict {
-    if (this.isOver) return "anyhow";
-    const now = this.#kernel.clock.now();
-    const stage = this.#stageOf(deed);
-    const lane = stage.queue(deed.device, this.#laneOf(stage, deed));
-    const [own, oldest] = [lane.first, stage.queue(deed.device).first];
-    const lead = this.#leads.get(lane) ?? 0;
-    if (this.#isLoose(stage)) return own === undefined ? "anyhow" : this.#accept(own);
-
-    if (own === undefined && now + lead >= stage.endsAt - this.#slack) {
-      if (stage.isStopping) return "anyhow";
-      if (!this.#unanswered.has(stage)) this.#unanswered.set(stage, this.#mismatch(deed, oldest));
-      return "never";
-    }
-    const isInTurn = own !== undefined && own.time - lead - (oldest?.time ?? 0) <= this.#slack;
-    if (!isInTurn || own.deed.content !== deed.content) {
-      this.#onDifference(this.#mismatch(deed, isInTurn ? own : oldest));
-      return "never";
-    }
-    if (this.#hasJitter && own.answer === undefined)
-      this.#leads.set(lane, Math.max(0, own.time - now));
-    return this.#accept(own);
+    return this.#isOver ? undefined : stage.queue(deed.device, this.#laneOf(stage, deed)).first;
   }
 
   /**
-   * Gives the answer, if there was one, when the call has taken as long as it did. Code takes no virtual
-   * time, so an app would run ever further ahead of a real recording: it is held back here.
+   * Gives the deed's match, or reports a difference. `onAnswer` is called when the call has taken as long
+   * as it did. Code takes no virtual time, so an app would run ever further ahead of a real recording: it
+   * is held back here.
    */
-  answer({ time, answer }: Expected, give: (value: unknown) => void, mayBeAtOnce: boolean): void {
-    if (answer === undefined) return;
+  meet(deed: Deed, onAnswer?: OnAnswer): Expected | undefined {
+    const stage = this.#stageOf(deed);
+    const isCompared = !this.#isOver && !this.#isLoose(stage);
+    const match = isCompared ? this.#match(stage, deed) : this.peek(deed);
     const now = this.#kernel.clock.now();
-    const due = Math.max(now + answer.time - time, this.#hasJitter ? answer.time : 0);
-    const end = (): void => {
-      this.#timeline.reach(answer);
-      give(answer.value);
+    if (match !== undefined) {
+      this.matched++;
+      counted(this.#done, deed, 1);
+      this.#timeline.reach(match);
+      if (isCompared && this.#hasJitter) stage.lead = Math.max(stage.lead, match.time - now);
+      this.lead = Math.max(this.lead, stage.lead);
+    }
+    if (onAnswer === undefined) return match;
+
+    const answer = match?.answer;
+    if (match !== undefined && answer !== undefined) {
+      const due = Math.max(now + answer.time - match.time, this.#hasJitter ? answer.time : 0);
+      const end = (): void => {
+        this.#timeline.reach(answer);
+        onAnswer(answer.value);
+      };
+      if (due === now) end();
+      else this.#kernel.arm(new Alarm(end), due);
+    } else if (isCompared) stage.unanswered.push(onAnswer);
+    else onAnswer(undefined);
+    return match;
+  }
+
+  /** For when the app has been told to stop, or starts anew. */
+  enter(app: string, stage: Stage): void {
+    this.#release(this.stages.get(app));
+    this.stages.set(app, stage);
+  }
+
+  /** Nothing is compared any more. */
+  end(): void {
+    this.#isOver = true;
+    for (const stage of this.stages.values()) this.#release(stage);
+  }
+
+  /** Lets go of the calls that a stop has not ended, as those of a safe state. */
+  #release(stage: Stage | undefined): void {
+    const release = (): void => {
+      for (const onAnswer of stage?.unanswered.splice(0) ?? []) onAnswer(undefined);
     };
-    if (due === now && mayBeAtOnce) end();
-    else this.#kernel.arm(new Alarm(end), due);
+    this.#kernel.arm(new Alarm(release), this.#kernel.clock.now() + 1);
+  }
+
+  #match(stage: Stage, deed: Deed): Expected | undefined {
+    const [own, oldest] = [this.peek(deed), stage.queue(deed.device).first];
+    const stall = this.#hasJitter ? LEAST_STALL + 2 * stage.lead : 0;
+    if (own === undefined && this.#kernel.clock.now() >= stage.endsAt - stall) {
+      stage.surplus ??= this.#mismatch(deed, oldest);
+      return undefined;
+    }
+    const mostOvertaken = this.#hasJitter ? PATIENCE + stage.lead : 0;
+    const isInTurn = own !== undefined && own.time - (oldest ?? own).time <= mostOvertaken;
+    if (isInTurn && own.deed.content === deed.content) return own;
+    this.#onDifference(this.#mismatch(deed, isInTurn ? own : oldest));
+    return undefined;
   }
 
   #stageOf({ app }: Deed): Stage {
@@ -184,13 +213,6 @@ export class Expectations {
 
   #laneOf(stage: Stage, deed: Deed): string {
     return this.#isLoose(stage) ? deed.content : deed.lane;
-  }
-
-  #accept(expected: Expected): Expected {
-    this.matched++;
-    counted(this.#done, expected.deed, 1);
-    this.#timeline.reach(expected);
-    return expected;
   }
 
   #mismatch(deed: Deed, expected: Expected | undefined): Difference {

@@ -9,33 +9,42 @@ import type { Supervisor } from "../supervisor/supervisor.ts";
 import { type Expectations, Stage } from "./expectations.ts";
 import type { Place, Timeline } from "./timeline.ts";
 
+const PURPOSE = "for the time at which it started in the recording";
+
 export class PlayedApp {
   readonly #name: string;
   readonly #supervisor: Supervisor;
   readonly #timeline: Timeline;
-  readonly #stages: Map<string, Stage>;
+  readonly #expectations: Expectations;
   readonly #firstStage = new Stage(false);
   #lastStage = this.#firstStage;
   #recordedState: AppState | undefined;
   /** How many more runs may begin by now. */
   #permits = 0;
-  #permitted = new Completion("for the time at which it started in the recording");
+  #permitted = new Completion(PURPOSE);
   #plan: Plan | undefined;
 
   /** It takes the place of the sketch, and of all else that made the app's start take time. */
   readonly gate: Part = { start: () => this.#awaitPermit() };
 
-  constructor(name: string, supervisor: Supervisor, timeline: Timeline, { stages }: Expectations) {
+  constructor(
+    name: string,
+    supervisor: Supervisor,
+    timeline: Timeline,
+    expectations: Expectations,
+  ) {
     this.#name = name;
     this.#supervisor = supervisor;
     this.#timeline = timeline;
-    this.#stages = stages;
-    stages.set(name, this.#firstStage);
+    this.#expectations = expectations;
+    expectations.stages.set(name, this.#firstStage);
   }
 
   /** Whether it was told to stop, and has not yet. */
   get isStopping(): boolean {
-    return this.#stages.get(this.#name)?.isStopping === true && this.#active !== undefined;
+    return (
+      this.#expectations.stages.get(this.#name)?.isStopping === true && this.#active !== undefined
+    );
   }
 
   get #active(): Supervised | undefined {
@@ -66,15 +75,15 @@ export class PlayedApp {
   rewind(time: number): void {
     if (this.#recordedState !== "stopped" && this.#recordedState !== "failed")
       this.#lastStage.endsAt = time;
-    this.#stages.set(this.#name, this.#firstStage);
+    this.#expectations.stages.set(this.#name, this.#firstStage);
   }
 
   #enter(stage: Stage, place: Place, act: () => void): void {
     this.#lastStage.endsAt = place.time;
     this.#lastStage = stage;
-    this.#stages.set(this.#name, stage);
+    this.#expectations.stages.set(this.#name, stage);
     const play = (): void => {
-      this.#stages.set(this.#name, stage);
+      this.#expectations.enter(this.#name, stage);
       this.#permits = 0;
       act();
     };
@@ -90,7 +99,7 @@ export class PlayedApp {
     return Effect.suspend(() => {
       this.#plan = this.#active?.plan;
       if (this.#permits > 0) return Effect.sync(() => void this.#permits--);
-      this.#permitted = new Completion("for the time at which it started in the recording");
+      this.#permitted = new Completion(PURPOSE);
       return Effect.andThen(this.#permitted.wait(), this.#awaitPermit());
     });
   }

@@ -2,11 +2,11 @@
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import { clientOf } from "../../drivers/calls/claims.ts";
-import { DriverError, refuse } from "../../drivers/errors.ts";
+import { type DriverError, refuse } from "../../drivers/errors.ts";
 import type { Opening, Operation } from "../../drivers/ports.ts";
 import { Completion } from "../../kernel/completion.ts";
 import { withCaller } from "../../kernel/fiber-context.ts";
-import type { Deed, Expectations, Expected } from "./expectations.ts";
+import type { Deed, Expectations, Expected, OnAnswer } from "./expectations.ts";
 import { type DeviceFacts, type EntryOf, hex, plain, type Signal } from "./format.ts";
 import { givesData } from "./reader.ts";
 import type { Place, Timeline } from "./timeline.ts";
@@ -31,6 +31,17 @@ function deedOf(app: string, device: DeviceFacts, operation: string, args: Args)
 /** What one app has at a time: a serial port, or a line. */
 function claimOf({ name, group }: DeviceFacts, line: unknown): string {
   return group === "gpio" ? `${name}\0${JSON.stringify(line)}` : name;
+}
+
+function outcomeOf(
+  device: DeviceFacts,
+  operation: string,
+  answer: EntryOf<"done"> | undefined,
+): Operation<unknown> {
+  if (answer?.error !== undefined) return refuse(answer.error.code, answer.error.detail);
+  return answer === undefined && givesData(device.group, operation)
+    ? refuse("INTERNAL", `the recording has no more answers of ${device.name}`)
+    : Exit.succeed(answer?.result);
 }
 
 export class PlayedDevices {
@@ -82,22 +93,10 @@ export class PlayedDevices {
   call<Result = void>(device: DeviceFacts, operation: string, ...args: Args): Operation<Result> {
     return withCaller((caller) => {
       const deed = deedOf(clientOf(caller).name, device, operation, plain(args) as Args);
-      const verdict = this.#expectations.meet(deed);
-      if (verdict === "anyhow")
-        return givesData(device.group, operation)
-          ? refuse("INTERNAL", `the recording has no more answers of ${device.name}`)
-          : Effect.succeed(undefined as Result);
       const done = new Completion<Result, DriverError>(`for ${device.name}`);
-      const give = (value: unknown): void => {
-        const { result, error } = value as EntryOf<"done">;
-        done.complete(
-          error
-            ? Exit.fail(new DriverError(error.code, error.detail))
-            : Exit.succeed(result as Result),
-        );
-      };
-      if (verdict !== "never") this.#expectations.answer(verdict, give, true);
-      this.#timeline.advance();
+      this.#tell(deed, (answer) =>
+        done.complete(outcomeOf(device, operation, answer as EntryOf<"done">) as Operation<Result>),
+      );
       return done.wait();
     });
   }
@@ -138,7 +137,7 @@ export class PlayedDevices {
     return (bytes, onTaken = () => {}) => {
       let rest = hex(bytes);
       for (;;) {
-        const digits = this.#expectations.isOver ? undefined : nextDigits();
+        const digits = nextDigits();
         const lacking = digits?.slice(begun.length);
         if (lacking !== undefined && lacking.length > rest.length && lacking.startsWith(rest)) {
           begun += rest;
@@ -154,10 +153,8 @@ export class PlayedDevices {
     };
   }
 
-  #tell(deed: Deed, onDone: () => void): void {
-    const verdict = this.#expectations.meet(deed);
-    if (verdict === "anyhow") onDone();
-    else if (verdict !== "never") this.#expectations.answer(verdict, onDone, true);
+  #tell(deed: Deed, onAnswer?: OnAnswer): void {
+    this.#expectations.meet(deed, onAnswer);
     this.#timeline.advance();
   }
 }

@@ -1,84 +1,47 @@
 /** Stands in for every peer of the router that is not a replayed app: the MCU, other apps, other programs. */
-import { inspect } from "node:util";
 import { Alarm } from "../../kernel/alarms.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import { BRIDGE } from "../bridge/client.ts";
 import type { RpcMessage } from "../probe/activity.ts";
-import { encodeValue } from "../router/encode-value.ts";
 import { head } from "../router/envelope.ts";
-import { Refusal, RpcCode } from "../router/error-codes.ts";
 import { coreMethods } from "../router/methods/core.ts";
 import type { BuiltIn } from "../router/methods/params.ts";
-import { decodeValue } from "../router/payload.ts";
 import type { Peer } from "../router/peer.ts";
 import type { Connection, Router, Upstream } from "../router/router.ts";
-import type { Deed, Expectations, Verdict } from "./expectations.ts";
-import { bytesOf, type EntryOf, hex } from "./format.ts";
+import type { Expectations, OnAnswer } from "./expectations.ts";
+import { bytesOf, hex } from "./format.ts";
+import { deedOf, encoded, type Message, refusalIn } from "./messages.ts";
 import type { Place, Timeline } from "./timeline.ts";
 
-type Message = Omit<EntryOf<"call" | "notify" | "reply">, "t">;
-
-/** A call of an app, and the way to answer it. */
-interface Delivery {
-  readonly verdict: Verdict;
-  give(digits: string): void;
+/** A call of an app, between its being shown and its answer. */
+interface Call {
+  /** The payload of the reply, once it is due. */
+  reply?: string;
+  deliver(reply: string): void;
 }
 
+const NAME = "recording";
 const NO_RESULT = "c0c0";
 const REGISTER = "$/register";
 /** The router of the replay serves these itself. */
 const ROUTERS_OWN = /^(\$|mon)\//;
-const NAME = "recording";
-
-function decoded(digits: string): unknown[] | undefined {
-  try {
-    return decodeValue(bytesOf(digits)) as unknown[];
-  } catch {
-    return undefined;
-  }
-}
-
-function shown(value: unknown): string {
-  return inspect(value, {
-    depth: null,
-    breakLength: Infinity,
-    compact: true,
-    maxArrayLength: null,
-    maxStringLength: null,
-  });
-}
-
-function deedOf(app: string, { event, method, payload }: Message, lane: string = method): Deed {
-  const describe = (): string => {
-    const values = decoded(event === "reply" ? `92${payload}` : payload);
-    if (values === undefined) return `${event} ${method} ${payload}`;
-    const [error, result] = values;
-    if (event !== "reply") return `${event} ${method}(${values.map(shown).join(", ")})`;
-    return `reply to ${method}: ${error === null ? shown(result) : `error ${shown(error)}`}`;
-  };
-  return { app, device: BRIDGE, lane, content: `${event} ${method} ${payload}`, describe };
-}
-
-/** The error of a reply, if it is the router's own. */
-function refusalIn(payload: string): Refusal | undefined {
-  const error = payload.startsWith("c0") ? undefined : decoded(`92${payload}`)?.[0];
-  if (!Array.isArray(error) || !(error[0] <= RpcCode.tooLarge)) return undefined;
-  return new Refusal(error[0], String(error[1]));
-}
 
 export class PlayedPeers implements Upstream {
   readonly #kernel: Kernel;
   readonly #timeline: Timeline;
   readonly #expectations: Expectations;
   readonly #connection: Connection;
-  /** The replayed apps, by their names at the router. */
-  readonly #apps = new Map<string, string>();
-  /** While the recording is read, by caller and id: what to do with the reply. */
-  readonly #onReply = new Map<string, (reply: Message, place: Place) => void>();
-  /** By the id under which a call is played, which is its line: the app whose reply is compared. */
-  readonly #owing = new Map<number, string>();
-  /** The call that the router has just shown, and is about to route. */
-  #routed: Delivery | undefined;
+  readonly #apps = new Set<string>();
+  /** While the recording is read, by id and caller: what to do with the reply. */
+  readonly #learnReply = new Map<string, (reply: Message, place: Place) => void>();
+  /** By the id of a call that is made from here. */
+  readonly #onReply = new Map<number, (reply: Message) => void>();
+  /** By caller and method: when a replayed app was first the one to get such a message. */
+  readonly #liveSince = new Map<string, number>();
+  /** By method: what was sent to a replayed app that is yet to provide it. */
+  readonly #early = new Map<string, (() => void)[]>();
+  #lastId = 0;
+  /** The one that the router is about to route. */
+  #call: Call | undefined;
 
   constructor(kernel: Kernel, router: Router, timeline: Timeline, expectations: Expectations) {
     this.#kernel = kernel;
@@ -90,93 +53,111 @@ export class PlayedPeers implements Upstream {
   }
 
   admit(app: string): void {
-    this.#apps.set(app, app);
-  }
-
-  /** The app that has made this call, unless another replayed app or the router is to serve it. */
-  senderOf({ event, caller, provider = "", method }: Message): string | undefined {
-    if (event === "reply" || this.#apps.has(provider)) return undefined;
-    return method === REGISTER || !ROUTERS_OWN.test(method) ? this.#apps.get(caller) : undefined;
+    this.#apps.add(app);
   }
 
   learn(message: Message, place: Place): void {
-    const { event, caller, provider = "", id, method, payload } = message;
+    const { event, caller, provider = "", id, method } = message;
     const key = `${id} ${caller}`;
-    const onReply = this.#onReply.get(key);
-    this.#onReply.delete(key);
-    if (event === "reply") {
-      onReply?.(message, place);
-      return;
-    }
-    const [sender, receiver] = [this.senderOf(message), this.#apps.get(provider)];
-    if (sender !== undefined) {
-      const expected = this.#expectations.expect(deedOf(sender, message), place);
-      this.#onReply.set(key, (reply, at) =>
-        this.#expectations.answerWith(expected, reply.payload, at),
+    const learnReply = this.#learnReply.get(key);
+    this.#learnReply.delete(key);
+    if (event === "reply") learnReply?.(message, place);
+    else if (this.#isOutgoing(message)) {
+      const expected = this.#expectations.expect(deedOf(caller, message), place);
+      this.#learnReply.set(key, ({ payload }, at) =>
+        this.#expectations.answerWith(expected, payload, at),
       );
-    } else if (receiver !== undefined && !this.#apps.has(caller)) {
-      const start = event === "call" ? head("request", place.line) : head("notification");
-      const play = (): void =>
-        this.#connection.write(Buffer.concat([start, encodeValue(method), bytesOf(payload)]));
-      this.#timeline.add({ ...place, play });
-      this.#onReply.set(key, (reply, at) => {
-        if (refusalIn(reply.payload) !== undefined) return;
-        this.#owing.set(place.line, receiver);
-        this.#expectations.expect(deedOf(receiver, reply, `reply ${place.line}`), at);
-      });
-    }
+    } else if (this.#apps.has(provider) && this.#apps.has(caller)) {
+      const route = `${caller}\0${method}`;
+      this.#liveSince.set(route, this.#liveSince.get(route) ?? place.line);
+    } else if (this.#apps.has(provider)) this.#learnIncoming(key, provider, message, place);
   }
 
   /** For each message that the router shows. */
   see({ kind: event, caller, provider, id, method, payload }: RpcMessage): void {
     const message = { event, caller, provider, id, method, payload: hex(payload) };
-    const replier = event === "reply" && caller === NAME ? this.#owing.get(id ?? 0) : undefined;
-    if (replier !== undefined) this.#expectations.meet(deedOf(replier, message, `reply ${id}`));
-    const sender = this.senderOf(message);
-    this.#routed = undefined;
-    if (sender === undefined) return;
-    const verdict = this.#expectations.meet(deedOf(sender, message));
-    if (event !== "call") return;
-    const deliver: Delivery = { verdict, give: () => {} };
-    this.#routed = deliver;
-    // The timeline goes on even if the app's grants keep the call from being routed.
-    if (typeof verdict === "object")
-      this.#expectations.answer(verdict, (digits) => deliver.give(digits as string), false);
-    else if (verdict === "anyhow")
-      this.#kernel.arm(new Alarm(() => deliver.give(NO_RESULT)), this.#kernel.clock.now());
+    this.#call = undefined;
+    if (event === "reply" && caller === NAME) {
+      this.#onReply.get(id as number)?.(message);
+      this.#onReply.delete(id as number);
+    }
+    if (!this.#isOutgoing(message)) return;
+    const call: Call = { deliver: () => {} };
+    const onAnswer: OnAnswer = (reply = NO_RESULT) => {
+      call.reply = reply as string;
+      this.#soon(() => call.deliver(reply as string));
+    };
+    if (event === "call") this.#call = call;
+
+    const deed = deedOf(caller, message);
+    const liveSince = this.#liveSince.get(`${caller}\0${method}`) ?? Infinity;
+    if (liveSince < (this.#expectations.peek(deed)?.line ?? Infinity)) {
+      const waiting = this.#early.get(method) ?? [];
+      this.#early.set(method, waiting);
+      waiting.push(() => this.#send(message, (reply) => onAnswer(reply.payload)));
+    } else this.#expectations.meet(deed, this.#call && onAnswer);
   }
 
   peerFor(caller: Peer): Peer | undefined {
     if (!this.#apps.has(caller.name)) return undefined;
-    const { peer } = this.#connection;
+    const { peer, write } = this.#connection;
     const start = head("response", peer.nextId);
-    if (this.#routed !== undefined)
-      this.#routed.give = (digits) =>
-        this.#connection.write(Buffer.concat([start, bytesOf(digits)]));
+    if (this.#call) this.#call.deliver = (reply) => write(Buffer.concat([start, bytesOf(reply)]));
     return peer;
   }
 
-  claim(): undefined {}
+  claim(name: string): undefined {
+    const waiting = this.#early.get(name) ?? [];
+    this.#early.delete(name);
+    for (const send of waiting) this.#soon(send);
+  }
 
   release(): void {}
 
-  /** A name is an app's no sooner than it was, or the calls of others that came too early would succeed. */
+  /** From a replayed app, and neither to another nor for the router to serve. */
+  #isOutgoing({ event, caller, provider = "", method }: Message): boolean {
+    if (event === "reply" || !this.#apps.has(caller) || this.#apps.has(provider)) return false;
+    return method === REGISTER || !ROUTERS_OWN.test(method);
+  }
+
+  #learnIncoming(key: string, app: string, message: Message, place: Place): void {
+    const lane = `reply ${place.line}`;
+    let isCompared = false;
+    const onReply = (reply: Message): void => {
+      if (isCompared) this.#expectations.meet(deedOf(app, reply, lane));
+    };
+    this.#timeline.add({ ...place, play: () => this.#send(message, onReply) });
+    this.#learnReply.set(key, (reply, at) => {
+      isCompared = refusalIn(reply.payload) === undefined;
+      if (isCompared) this.#expectations.expect(deedOf(app, reply, lane), at);
+    });
+  }
+
+  #send(message: Message, onReply: (reply: Message) => void): void {
+    const id = ++this.#lastId;
+    if (message.event === "call") this.#onReply.set(id, onReply);
+    this.#connection.write(encoded(message, id));
+  }
+
+  /** In this instant, when the router is done with the message that it is routing. */
+  #soon(action: () => void): void {
+    this.#kernel.arm(new Alarm(action), this.#kernel.clock.now());
+  }
+
+  /** A name is an app's no sooner than it was, or a call that came too early for it would succeed. */
   #inTime(register: BuiltIn): BuiltIn {
     return (params, peer) => {
-      const deliver = this.#routed;
-      if (typeof deliver?.verdict !== "object") return register(params, peer);
-      const finish = (digits: string): unknown => {
-        const refusal = refusalIn(digits);
+      const call = this.#call;
+      const finish = (reply: string): unknown => {
+        const refusal = refusalIn(reply);
         if (refusal !== undefined) throw refusal;
         return peer.isOpen && register(params, peer);
       };
-      const { answer } = deliver.verdict;
-      if (answer !== undefined && answer.time <= this.#kernel.clock.now())
-        return finish(answer.value as string);
+      if (call === undefined || call.reply !== undefined) return finish(call?.reply ?? NO_RESULT);
       return new Promise((resolve, reject) => {
-        deliver.give = (digits) => {
+        call.deliver = (reply) => {
           try {
-            resolve(finish(digits));
+            resolve(finish(reply));
           } catch (error) {
             reject(error);
           }

@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import t from "tap";
 import { eventsOf, startCli } from "../support/cli.ts";
@@ -18,10 +18,13 @@ t.test("the thermostat runs on /dev nodes, and leaves its heater off", async (t)
   // The checkout is read-only here.
   const cwd = folderWith({ "board.yaml": JSON.stringify(BOARD) });
   cpSync(join(ROOT, "apps/thermostat"), join(cwd, "thermostat"), { recursive: true });
-  const run = startCli(["run", "thermostat", "--board", "board.yaml", "--format", "json"], {
-    cwd,
-    env: { XDG_CACHE_HOME: folderWith() },
-  });
+  const run = startCli(
+    ["run", "thermostat", "--board", "board.yaml", "--format", "json", "--record", "run.jsonl"],
+    {
+      cwd,
+      env: { XDG_CACHE_HOME: folderWith() },
+    },
+  );
   await run.printed(/heater.*heater/s);
   run.child.kill("SIGINT");
   const { status, stdout, stderr } = await run.done;
@@ -30,4 +33,8 @@ t.test("the thermostat runs on /dev nodes, and leaves its heater off", async (t)
   t.same([...new Set(eventsOf(stdout).logs("thermostat"))], ["19.0 °C, 45 %, heater on"]);
   t.match(`${wire("bus")} `, /^(S 44 W0 P S 44 R4 P ){2,}(S 44 W0 P )?$/);
   t.match(wire("led"), /(red=255 green=0 blue=0 ){2,}red=0 green=0 blue=0$/);
+
+  // For host/replay.check.ts, through the folder that the guest shares with the host.
+  cpSync(join(cwd, "run.jsonl"), "/mnt/thermostat.jsonl");
+  writeFileSync("/mnt/thermostat.out", stdout);
 });

@@ -124,6 +124,7 @@ export class Replay {
     if (this.#hasBegun || this.outcome !== undefined) return;
     this.#hasBegun = true;
     const { entries } = this.#recording;
+    this.#peers.survey(entries.flatMap(({ entry }) => ("payload" in entry ? entry : [])));
     let place: Place = { line: 1, time: 0 };
     for (const { line, entry } of entries) {
       place = { line, time: Math.round(entry.t * 1000) };

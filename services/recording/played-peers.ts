@@ -9,10 +9,11 @@ import type { Peer } from "../router/peer.ts";
 import type { Connection, Router, Upstream } from "../router/router.ts";
 import type { Expectations, OnAnswer } from "./expectations.ts";
 import { bytesOf, hex } from "./format.ts";
+import { LiveCalls } from "./live-calls.ts";
 import { deedOf, encoded, type Message, refusalIn } from "./messages.ts";
 import type { Place, Timeline } from "./timeline.ts";
 
-/** A call of an app, between its being shown and its answer. */
+/** A message of an app, between its being shown and its answer. */
 interface Call {
   /** The payload of the reply, once it is due. */
   reply?: string;
@@ -35,10 +36,7 @@ export class PlayedPeers implements Upstream {
   readonly #learnReply = new Map<string, (reply: Message, place: Place) => void>();
   /** By the id of a call that is made from here. */
   readonly #onReply = new Map<number, (reply: Message) => void>();
-  /** By caller and method: when a replayed app was first the one to get such a message. */
-  readonly #liveSince = new Map<string, number>();
-  /** By method: what was sent to a replayed app that is yet to provide it. */
-  readonly #early = new Map<string, (() => void)[]>();
+  #live = new LiveCalls([], this.#apps);
   #lastId = 0;
   /** The one that the router is about to route. */
   #call: Call | undefined;
@@ -56,8 +54,16 @@ export class PlayedPeers implements Upstream {
     this.#apps.add(app);
   }
 
+  /** Comes before `learn`, with all messages of the recording. */
+  survey(messages: readonly Message[]): void {
+    const sent = messages.filter(
+      ({ event, caller }) => event !== "reply" && this.#apps.has(caller),
+    );
+    this.#live = new LiveCalls(sent, this.#apps);
+  }
+
   learn(message: Message, place: Place): void {
-    const { event, caller, provider = "", id, method } = message;
+    const { event, caller, provider = "", id } = message;
     const key = `${id} ${caller}`;
     const learnReply = this.#learnReply.get(key);
     this.#learnReply.delete(key);
@@ -67,10 +73,8 @@ export class PlayedPeers implements Upstream {
       this.#learnReply.set(key, ({ payload }, at) =>
         this.#expectations.answerWith(expected, payload, at),
       );
-    } else if (this.#apps.has(provider) && this.#apps.has(caller)) {
-      const route = `${caller}\0${method}`;
-      this.#liveSince.set(route, this.#liveSince.get(route) ?? place.line);
-    } else if (this.#apps.has(provider)) this.#learnIncoming(key, provider, message, place);
+    } else if (this.#apps.has(provider) && !this.#apps.has(caller))
+      this.#learnIncoming(key, provider, message, place);
   }
 
   /** For each message that the router shows. */
@@ -81,42 +85,38 @@ export class PlayedPeers implements Upstream {
       this.#onReply.get(id as number)?.(message);
       this.#onReply.delete(id as number);
     }
-    if (!this.#isOutgoing(message)) return;
+    if (event === "reply" || !this.#apps.has(caller)) return;
     const call: Call = { deliver: () => {} };
     const onAnswer: OnAnswer = (reply = NO_RESULT) => {
       call.reply = reply as string;
-      this.#soon(() => call.deliver(reply as string));
+      if (event === "call") this.#soon(() => call.deliver(reply as string));
     };
-    if (event === "call") this.#call = call;
-
-    const deed = deedOf(caller, message);
-    const liveSince = this.#liveSince.get(`${caller}\0${method}`) ?? Infinity;
-    if (liveSince < (this.#expectations.peek(deed)?.line ?? Infinity)) {
-      const waiting = this.#early.get(method) ?? [];
-      this.#early.set(method, waiting);
-      waiting.push(() => this.#send(message, (reply) => onAnswer(reply.payload)));
-    } else this.#expectations.meet(deed, this.#call && onAnswer);
+    const send = (): void =>
+      this.#soon(() => this.#send(message, (reply) => onAnswer(reply.payload)));
+    if (this.#isOutgoing(message)) {
+      this.#call = call;
+      this.#expectations.meet(deedOf(caller, message), event === "call" ? onAnswer : undefined);
+    } else if (this.#live.keeps(message, send)) this.#call = call;
   }
 
-  peerFor(caller: Peer): Peer | undefined {
-    if (!this.#apps.has(caller.name)) return undefined;
+  peerFor(): Peer | undefined {
+    if (this.#call === undefined) return undefined;
     const { peer, write } = this.#connection;
     const start = head("response", peer.nextId);
-    if (this.#call) this.#call.deliver = (reply) => write(Buffer.concat([start, bytesOf(reply)]));
+    this.#call.deliver = (reply) => write(Buffer.concat([start, bytesOf(reply)]));
     return peer;
   }
 
   claim(name: string): undefined {
-    const waiting = this.#early.get(name) ?? [];
-    this.#early.delete(name);
-    for (const send of waiting) this.#soon(send);
+    this.#live.provide(name);
   }
 
   release(): void {}
 
   /** From a replayed app, and neither to another nor for the router to serve. */
-  #isOutgoing({ event, caller, provider = "", method }: Message): boolean {
-    if (event === "reply" || !this.#apps.has(caller) || this.#apps.has(provider)) return false;
+  #isOutgoing(message: Message): boolean {
+    const { caller, method } = message;
+    if (!this.#apps.has(caller) || this.#live.includes(message)) return false;
     return method === REGISTER || !ROUTERS_OWN.test(method);
   }
 

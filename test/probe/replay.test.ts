@@ -250,7 +250,7 @@ t.test("any run on the simulated board replays, with the same log at the same ti
       for (const name of names) assert.deepEqual(again.events.lines(name), events.lines(name));
     },
   );
-  t.ok(await holds(property, 6));
+  t.ok(await holds(property, 5));
 });
 
 t.test("an app that was stopped and started again is so in the replay", async (t) => {

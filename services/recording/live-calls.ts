@@ -2,25 +2,31 @@
  * Messages between replayed apps are routed, and not compared. But code takes no virtual time, so one can
  * come before its provider is there, although it did not in the recording. It is then kept for it.
  */
-import type { Message } from "./messages.ts";
+import { type Message, registeredBy } from "./messages.ts";
 
 export class LiveCalls {
   readonly #apps: ReadonlySet<string>;
   readonly #methods = new Set<string>();
-  /** By caller and method, the last first: whether each message found a provider. */
-  readonly #found = new Map<string, boolean[]>();
+  /** By caller and method, the last message first: which registration served it, counted from 1. */
+  readonly #servedBy = new Map<string, number[]>();
+  readonly #registrations = new Map<string, number>();
   readonly #kept = new Map<string, (() => void)[]>();
 
   /** Takes all calls and notifications that the replayed apps have sent. */
   constructor(sent: readonly Message[], apps: ReadonlySet<string>) {
     this.#apps = apps;
     for (const { provider = "", method } of sent) if (apps.has(provider)) this.#methods.add(method);
-    for (const { caller, provider, method } of sent.toReversed()) {
-      if (!this.#methods.has(method)) continue;
-      const found = this.#found.get(`${caller}\0${method}`) ?? [];
-      this.#found.set(`${caller}\0${method}`, found);
-      found.push(provider !== undefined);
+    const recorded = new Map<unknown, number>();
+    for (const message of sent) {
+      const { caller, provider, method } = message;
+      const name = registeredBy(message);
+      if (name !== undefined) recorded.set(name, (recorded.get(name) ?? 0) + 1);
+      if (!this.includes(message)) continue;
+      const servedBy = this.#servedBy.get(`${caller}\0${method}`) ?? [];
+      this.#servedBy.set(`${caller}\0${method}`, servedBy);
+      servedBy.push(provider === undefined ? 0 : (recorded.get(method) ?? 0));
     }
+    for (const servedBy of this.#servedBy.values()) servedBy.reverse();
   }
 
   /** Whether it is for a method that one replayed app provides to another, and no outside peer has it. */
@@ -30,8 +36,8 @@ export class LiveCalls {
 
   /** For each live message, in turn. Gives whether it is kept, to be sent at `provide`. */
   keeps({ caller, provider, method }: Message, send: () => void): boolean {
-    const hadProvider = this.#found.get(`${caller}\0${method}`)?.pop() === true;
-    if (provider !== undefined || !hadProvider) return false;
+    const servedBy = this.#servedBy.get(`${caller}\0${method}`)?.pop() ?? 0;
+    if (provider !== undefined || servedBy <= (this.#registrations.get(method) ?? 0)) return false;
     const kept = this.#kept.get(method) ?? [];
     this.#kept.set(method, kept);
     kept.push(send);
@@ -39,6 +45,7 @@ export class LiveCalls {
   }
 
   provide(method: string): void {
+    this.#registrations.set(method, (this.#registrations.get(method) ?? 0) + 1);
     const kept = this.#kept.get(method) ?? [];
     this.#kept.delete(method);
     for (const send of kept) send();

@@ -10,6 +10,8 @@ import { bytesOf, type EntryOf } from "./format.ts";
 
 export type Message = Omit<EntryOf<"call" | "notify" | "reply">, "t">;
 
+export const REGISTER = "$/register";
+
 function decoded(digits: string): unknown[] | undefined {
   try {
     return decodeValue(bytesOf(digits)) as unknown[];
@@ -41,6 +43,11 @@ export function deedOf(
     return `reply to ${method}: ${error === null ? shown(result) : `error ${shown(error)}`}`;
   };
   return { app, device: BRIDGE, lane, content: `${event} ${method} ${payload}`, describe };
+}
+
+/** The name that it asks for, if it is a registration. */
+export function registeredBy({ method, payload }: Message): unknown {
+  return method === REGISTER ? decoded(payload)?.[0] : undefined;
 }
 
 /** The error of a reply, if it is the router's own. */

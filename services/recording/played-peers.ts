@@ -10,7 +10,7 @@ import type { Connection, Router, Upstream } from "../router/router.ts";
 import type { Expectations, OnAnswer } from "./expectations.ts";
 import { bytesOf, hex } from "./format.ts";
 import { LiveCalls } from "./live-calls.ts";
-import { deedOf, encoded, type Message, refusalIn } from "./messages.ts";
+import { deedOf, encoded, type Message, REGISTER, refusalIn } from "./messages.ts";
 import type { Place, Timeline } from "./timeline.ts";
 
 /** A message of an app, between its being shown and its answer. */
@@ -22,7 +22,6 @@ interface Call {
 
 const NAME = "recording";
 const NO_RESULT = "c0c0";
-const REGISTER = "$/register";
 /** The router of the replay serves these itself. */
 const ROUTERS_OWN = /^(\$|mon)\//;
 

@@ -4,7 +4,7 @@ import type { BoardFile } from "../boards/board-file.ts";
 import { factsOf } from "../boards/recorded-ports.ts";
 import type { Edge } from "../drivers/ports.ts";
 import type { Activity, PortSignal } from "../services/probe/activity.ts";
-import { type Entry, FORMAT, hex, plain, VERSION } from "../services/recording/format.ts";
+import { type Entry, FORMAT, hex, VERSION } from "../services/recording/format.ts";
 import { createRecording, RecordingWriter } from "../services/recording/writer.ts";
 import { RUNTIME_NAME } from "../services/supervisor/events.ts";
 import type { BootOptions } from "./runtime-api.ts";
@@ -79,9 +79,8 @@ export function record(
   let calls = 0;
   probe.onCall = ({ by, device, operation, args }) => {
     const id = ++calls;
-    writer.add({ t: probe.now, event: "port", id, by, device, operation, args: args.map(plain) });
-    return ({ result, error }) =>
-      writer.add({ t: probe.now, event: "done", id, result: plain(result), error });
+    writer.add({ t: probe.now, event: "port", id, by, device, operation, args });
+    return ({ result, error }) => writer.add({ t: probe.now, event: "done", id, result, error });
   };
   probe.watch((activity) => {
     const entry = entryOf(activity);

@@ -7,7 +7,7 @@ import type { Opening, Operation } from "../../drivers/ports.ts";
 import { Completion } from "../../kernel/completion.ts";
 import { withCaller } from "../../kernel/fiber-context.ts";
 import type { Deed, Expectations, Expected, OnAnswer } from "./expectations.ts";
-import { type DeviceFacts, type EntryOf, hex, plain, type Signal } from "./format.ts";
+import { type DeviceFacts, type EntryOf, hex, json, type Signal } from "./format.ts";
 import { givesData } from "./reader.ts";
 import type { Place, Timeline } from "./timeline.ts";
 
@@ -18,19 +18,19 @@ const SERIAL_WRITE = /^write\("([\da-f]*)"\)$/;
 function laneOf({ group }: DeviceFacts, operation: string, [first]: Args): string {
   if (operation === "check") return operation;
   if (group === "i2c") return String((first as { address?: number }[] | undefined)?.[0]?.address);
-  return group === "gpio" || group === "analog" ? (JSON.stringify(first) ?? "") : "";
+  return group === "gpio" || group === "analog" ? json(first) : "";
 }
 
 function deedOf(app: string, device: DeviceFacts, operation: string, args: Args): Deed {
   // Sample times are on the clock of their own run.
   const compared = operation === "readAt" ? [args[0], (args[1] as Args | undefined)?.length] : args;
-  const content = `${operation}(${JSON.stringify(compared).slice(1, -1)})`;
+  const content = `${operation}(${json(compared).slice(1, -1)})`;
   return { app, device: device.name, lane: laneOf(device, operation, args), content };
 }
 
 /** What one app has at a time: a serial port, or a line. */
 function claimOf({ name, group }: DeviceFacts, line: unknown): string {
-  return group === "gpio" ? `${name}\0${JSON.stringify(line)}` : name;
+  return group === "gpio" ? `${name}\0${json(line)}` : name;
 }
 
 function outcomeOf(
@@ -92,7 +92,7 @@ export class PlayedDevices {
   /** The reader has checked that the result is of this operation's kind. */
   call<Result = void>(device: DeviceFacts, operation: string, ...args: Args): Operation<Result> {
     return withCaller((caller) => {
-      const deed = deedOf(clientOf(caller).name, device, operation, plain(args) as Args);
+      const deed = deedOf(clientOf(caller).name, device, operation, args);
       const done = new Completion<Result, DriverError>(`for ${device.name}`);
       this.#tell(deed, (answer) =>
         done.complete(outcomeOf(device, operation, answer as EntryOf<"done">) as Operation<Result>),

@@ -3,7 +3,7 @@ import { close, lstatSync, openSync, renameSync, rmSync, write, writeFileSync } 
 import { InputError, systemCause } from "../files/input-error.ts";
 import { formatSize } from "../files/quantities.ts";
 import { readStart } from "../files/text-file.ts";
-import { type Entry, FORMAT, type Header, MOST_RECORDING_BYTES } from "./format.ts";
+import { type Entry, FORMAT, type Header, lineOf, MOST_RECORDING_BYTES } from "./format.ts";
 
 /** As much as a kill can lose, while the disk keeps up. */
 const FLUSH_MILLIS = 250;
@@ -88,7 +88,7 @@ export class RecordingWriter {
       return;
     }
     this.#isDropping = false;
-    const line = `${JSON.stringify(entry)}\n`;
+    const line = lineOf(entry);
     if (this.#batch.length + line.length > this.#room) {
       this.#isEnded = true;
       this.#markGap(
@@ -136,7 +136,7 @@ export class RecordingWriter {
 
   #markGap(t: number, news: string): void {
     this.#isDropping = true;
-    this.#batch += `${JSON.stringify({ t, event: "gap" })}\n`;
+    this.#batch += lineOf({ t, event: "gap" });
     this.#flushSoon();
     this.#warn(news);
   }

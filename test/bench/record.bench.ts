@@ -1,14 +1,16 @@
+import { execFileSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { boot } from "brezza/runtime";
 import { folderWith, ROOT } from "../support/files.ts";
 import { BREZZA, startNode } from "./processes.ts";
-import { figure, report, sideBySide } from "./report.ts";
+import { figure, median, report, sideBySide } from "./report.ts";
 
-const WARM_UP_MILLIS = 2000;
-const MEASURED_MILLIS = 10_000;
-const VIRTUAL_MILLIS = 900_000;
+const WARM_UP_MILLIS = 3000;
+const WINDOW_MILLIS = 2000;
+const WINDOWS = 9;
+const FIRST_PORT = 17_001;
+const VIRTUAL_HOURS = 3;
 
 function copyOf(name: string) {
   const cwd = folderWith();
@@ -26,11 +28,10 @@ function cpuMillis(pid: number): number {
   return each.reduce((sum, millis) => sum + millis);
 }
 
-/** The CPU time of a stretch after the start, which would otherwise hide the cost. */
+/** The median of windows after the start, which would hide the cost, as one collection of garbage would. */
 async function inRealTime(name: string, port: number, flags: string[]) {
   const cwd = copyOf(name);
   const manifest = join(cwd, name, "app.yaml");
-  // Both runs go at once, so that they meet the same machine.
   const own = readFileSync(manifest, "utf8")
     .replace(/ +WEB_UI_PORT:.*\n/, "")
     .replace(/( +)WEB_UI_HOST/, `$1WEB_UI_PORT: "${port}"\n$&`);
@@ -38,11 +39,14 @@ async function inRealTime(name: string, port: number, flags: string[]) {
   const run = startNode([BREZZA, "run", name, "--board", "sim", "--format", "json", ...flags], cwd);
   await run.next(/"state":"running"/);
   await setTimeout(WARM_UP_MILLIS);
-  const before = cpuMillis(run.pid);
-  await setTimeout(MEASURED_MILLIS);
-  const used = cpuMillis(run.pid) - before;
+  const used = [];
+  while (used.length < WINDOWS) {
+    const before = cpuMillis(run.pid);
+    await setTimeout(WINDOW_MILLIS);
+    used.push(cpuMillis(run.pid) - before);
+  }
   await run.stop();
-  return used;
+  return median(used);
 }
 
 function reportCost(what: string, plain: number, recorded: number, more = "") {
@@ -50,28 +54,37 @@ function reportCost(what: string, plain: number, recorded: number, more = "") {
   report(what, (recorded / plain - 1) * 100, "%", detail, { atMost: 10 });
 }
 
-for (const name of readdirSync(join(ROOT, "apps"))) {
-  const [plain, recorded] = await Promise.all([
-    inRealTime(name, 17_001, []),
-    inRealTime(name, 17_002, ["--record", "run.jsonl"]),
-  ]);
-  reportCost(`--record, ${name} in real time`, plain, recorded);
-}
+// All go at once, so that they meet the same machine.
+const names = readdirSync(join(ROOT, "apps"));
+const pairs = names.map((name, index) =>
+  Promise.all([
+    inRealTime(name, FIRST_PORT + 2 * index, []),
+    inRealTime(name, FIRST_PORT + 2 * index + 1, ["--record", "run.jsonl"]),
+  ]),
+);
+for (const [index, [plain, recorded]] of (await Promise.all(pairs)).entries())
+  reportCost(`--record, ${names[index]} in real time`, plain, recorded);
 
 const cwd = copyOf("thermostat");
-const record = join(cwd, "run.jsonl");
-async function inVirtualTime(record?: string) {
-  const runtime = await boot({ board: "sim", virtualTime: true, state: cwd, record });
-  await runtime.start(cwd);
-  const before = process.cpuUsage();
-  await runtime.run(VIRTUAL_MILLIS);
-  await runtime.shutdown();
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000;
+
+/** Of the whole command, whose log is printed and thrown away. */
+async function inVirtualTime(flags: string) {
+  const command = `"$0" "$1" run thermostat --board sim --virtual-time --for ${VIRTUAL_HOURS}h ${flags} >/dev/null && times`;
+  const env = { PATH: process.env.PATH, HOME: cwd };
+  const times = execFileSync("sh", ["-c", command, process.execPath, BREZZA], { cwd, env });
+  const [, , ...ofChild] = `${times}`.matchAll(/(\d+)m([\d.]+)s/g);
+  return ofChild.reduce(
+    (sum, [, minutes, seconds]) => sum + 60_000 * +minutes + 1000 * +seconds,
+    0,
+  );
 }
+
 const { plain, recorded } = await sideBySide(
-  { plain: () => inVirtualTime(), recorded: () => inVirtualTime(record) },
-  9,
+  {
+    plain: () => inVirtualTime(""),
+    recorded: () => inVirtualTime("--record run.jsonl"),
+  },
+  3,
 );
-const size = figure((statSync(record).size / 2 ** 20) * (3_600_000 / VIRTUAL_MILLIS), "MB");
+const size = figure(statSync(join(cwd, "run.jsonl")).size / 2 ** 20 / VIRTUAL_HOURS, "MB");
 reportCost("--record, thermostat in virtual time", plain, recorded, `; ${size} an hour`);

@@ -6,7 +6,7 @@ import { readStart } from "../files/text-file.ts";
 import { type Entry, FORMAT, type Header, lineOf, MOST_RECORDING_BYTES } from "./format.ts";
 
 /** As much as a kill can lose, while the disk keeps up. */
-const FLUSH_MILLIS = 250;
+const FLUSH_MILLIS = 1000;
 const BATCH_LENGTH = 64 * 1024;
 const MOST_UNWRITTEN = 8 * 2 ** 20;
 const LONGEST_CLOSE_MILLIS = 5000;

@@ -18,7 +18,7 @@ import { type App, PYTHON_ENTRY } from "../services/manifest/app-folder.ts";
 import { Tap } from "../services/probe/tap.ts";
 import { flatten } from "../services/properties/flatten.ts";
 import { Expectations } from "../services/recording/expectations.ts";
-import type { Entry } from "../services/recording/format.ts";
+import type { DeviceFacts, Entry } from "../services/recording/format.ts";
 import {
   type Difference,
   describeDifference,
@@ -85,6 +85,10 @@ export class Replay {
     listeners.add(({ event }) => event === "state" && this.#timeline.wake());
     // For a program that lets time pass by other means than `run`.
     kernel.arm(new Alarm(() => this.#begin()), 1);
+  }
+
+  get devices(): readonly DeviceFacts[] {
+    return this.#recording.header.devices;
   }
 
   /** Gives the part that holds the app back until its time. Throws an `InputError`. */

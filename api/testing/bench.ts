@@ -24,7 +24,7 @@ export interface Facts {
 
 /** What a test can have done. Arguments and results are plain data, and `null` lets go. */
 export interface Controls {
-  /** Resolves when the app is `starting` no more. */
+  /** Resolves when the app runs. If it will not, the status has a reason. */
   start(parcel: Parcel): Promise<AppStatus>;
   stop(app: string): Promise<void>;
   hold(input: string, value: number | null): Promise<void>;

@@ -17,6 +17,8 @@ export interface TestOptions {
   readonly realTime?: boolean;
   /** Devices and inputs without which the test is skipped. */
   readonly needs?: readonly string[];
+  /** A recording that stands in for the board. A difference from it is a fault of the app. */
+  readonly replay?: string;
 }
 
 export interface StartOptions {

@@ -3,6 +3,7 @@ import type { Group } from "../../boards/schema.ts";
 import type { I2cMessage } from "../../drivers/ports.ts";
 import type { Activity, PortCall, PortSignal } from "../../services/probe/activity.ts";
 import type { Outputs } from "../../services/probe/outputs.ts";
+import type { RuntimeEvent } from "../../services/supervisor/events.ts";
 import type { System } from "../system.ts";
 import type { BoardEvent } from "./events.ts";
 
@@ -59,10 +60,10 @@ function fromPort(
 
 /** Returns the way to stop. */
 export function observe(
-  { board, probe, listeners }: System,
+  { board, probe, listeners, replay }: System,
   onEvent: (event: BoardEvent) => void,
 ): () => void {
-  const groups = new Map(board.devices.map(({ name, group }) => [name, group]));
+  const groups = new Map((replay ?? board).devices.map(({ name, group }) => [name, group]));
   const eventOf = (activity: Activity): BoardEvent | undefined => {
     if (activity.event === "rpc") return { ...activity, payload: copyOf(activity.payload) };
     if (activity.event !== "port" && activity.event !== "signal") return undefined;
@@ -72,9 +73,19 @@ export function observe(
     const event = eventOf(activity);
     if (event !== undefined) onEvent(event);
   });
-  listeners.add(onEvent);
+  const onRuntimeEvent = (event: RuntimeEvent): void => {
+    const { difference, summary } = replay?.outcome ?? {};
+    const isVerdict =
+      difference !== undefined && event.event === "log" && event.message === summary;
+    onEvent(
+      isVerdict
+        ? { event: "state", t: event.t, app: difference.app, state: "failed", reason: summary }
+        : event,
+    );
+  };
+  listeners.add(onRuntimeEvent);
   return () => {
     unwatch();
-    listeners.delete(onEvent);
+    listeners.delete(onRuntimeEvent);
   };
 }

@@ -1,5 +1,5 @@
 /** Makes a tap test of a body that needs a board: chooses the bench and its clock, and goes through the seeds. */
-import { relative } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import type { Test } from "tap";
 import { Failure } from "../../services/files/failure.ts";
 import { InputError } from "../../services/files/input-error.ts";
@@ -43,12 +43,26 @@ async function explore(
 
 async function decide(
   t: Test,
-  { realTime = false, needs = [] }: TestOptions,
+  { realTime = false, needs = [], replay }: TestOptions,
   body: Body,
 ): Promise<Verdict> {
   const settings = readSettings();
   const { board } = settings;
   const trial = { body, needs, settings };
+  if (replay !== undefined) {
+    const options = {
+      replay: resolve(dirname(settings.file), replay),
+      env: settings.env,
+      virtualTime: true,
+    };
+    const verdict = await runTrial(t, {
+      ...trial,
+      open: (listener, trace) => openLocalBench({ ...options, trace }, listener),
+    });
+    if (verdict instanceof NeedsRealTime)
+      t.fail("a replay is in virtual time, which has no Python apps or pages");
+    return verdict;
+  }
   if (isDaemon(board))
     return runTrial(t, {
       ...trial,

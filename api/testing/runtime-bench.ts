@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
-import type { Board } from "../../boards/board.ts";
+import type { Device } from "../../boards/board.ts";
 import type { Ports } from "../../boards/builders.ts";
 import { TAPPED } from "../../boards/tapped-ports.ts";
 import { devicesClosed } from "../../drivers/calls/claims.ts";
@@ -17,6 +17,7 @@ import type { ByteSink } from "../../kernel/stream.ts";
 import { Tap } from "../../services/probe/tap.ts";
 import type { AppStatus } from "../../services/supervisor/events.ts";
 import type { BootedRuntime } from "../booted-runtime.ts";
+import type { System } from "../system.ts";
 import type { Bench, BenchListener, Facts } from "./bench.ts";
 import { observe } from "./observe.ts";
 import { type Parcel, unpack } from "./parcel.ts";
@@ -24,20 +25,22 @@ import { type Parcel, unpack } from "./parcel.ts";
 /** A sketch may have to be compiled and uploaded. */
 const LONGEST_START_MILLIS = 600_000;
 
-function factsOf({ name, devices, inputs }: Board, isVirtual: boolean): Facts {
+function factsOf({ board, kernel, replay }: System): Facts {
+  const devices = replay?.devices ?? board.devices;
   return {
-    name,
-    isVirtual,
-    inputs: [...inputs.keys()],
-    devices: devices.map(({ name, group, spec, mock }) => ({
-      name,
-      group,
-      isSimulated: mock !== undefined,
-      isOnMcu: mock === undefined && spec.backend === "bridge",
-    })),
-    pins: devices.flatMap(({ name, group, port }) =>
-      group === "gpio" ? (port as GpioPort).lines.map((line) => `${name}.${line}`) : [],
-    ),
+    name: board.name,
+    isVirtual: kernel.clock.isVirtual,
+    inputs: [...board.inputs.keys()],
+    devices: devices.map((device) => {
+      const { name, group, spec, mock }: Pick<Device, "name" | "group"> & Partial<Device> = device;
+      const isSimulated = mock !== undefined;
+      return { name, group, isSimulated, isOnMcu: !isSimulated && spec?.backend === "bridge" };
+    }),
+    pins: devices.flatMap((device) => {
+      if (device.group !== "gpio") return [];
+      const { lines } = "port" in device ? (device.port as GpioPort) : device;
+      return lines.map((line) => `${device.name}.${line}`);
+    }),
   };
 }
 
@@ -54,9 +57,9 @@ export class RuntimeBench implements Bench {
   #closed: Promise<void> | undefined;
 
   constructor(runtime: BootedRuntime, { onEvent, onBytes }: BenchListener) {
-    const { system, kernel } = runtime;
+    const { system } = runtime;
     this.#runtime = runtime;
-    this.facts = factsOf(system.board, kernel.clock.isVirtual);
+    this.facts = factsOf(system);
     this.#unobserve = observe(system, onEvent);
     this.#router = system.router.connect({ write: onBytes, close: () => {} }, { name: "test" });
   }
@@ -95,8 +98,10 @@ export class RuntimeBench implements Bench {
     });
     try {
       await launched;
-      if (status.state === "starting") await this.pass(LONGEST_START_MILLIS, started);
-      return status;
+      // A replay begins when time does, and all its apps must be there by then.
+      if (status.state !== "starting" || runtime.system.replay !== undefined) return status;
+      await this.pass(LONGEST_START_MILLIS, started);
+      return status.state === "starting" ? { ...status, reason: "it takes too long" } : status;
     } finally {
       unsubscribe();
     }

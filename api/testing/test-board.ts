@@ -93,12 +93,12 @@ export class TestBoard implements Board {
     await this.#stage.settled();
     this.#apps.set(app.folder, app);
     this.#act(`starts ${app.folder}`);
-    const { state, reason } = await bench.start(parcel);
-    if (state !== "starting" && reason === undefined) return;
+    const { reason } = await bench.start(parcel);
+    if (reason === undefined) return;
     this.#excuses.push(
       (event) => isFault(event) && event.app === app.folder && event.reason === reason,
     );
-    throw new Error(`${app.folder} has not started: ${reason ?? "it takes too long"}`);
+    throw new Error(`${app.folder} has not started: ${reason}`);
   }
 
   async stop(app?: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
-import { startDaemon } from "brezza/runtime";
+import { boot, startDaemon } from "brezza/runtime";
 import { onBoard } from "brezza/testing";
 import t from "tap";
 import { DaemonClient } from "../../api/daemon/client.ts";
@@ -180,6 +180,43 @@ t.test(
     t.same(pieces.map(transferMatcher({ read: "GPGGA" }, false)), [false, false, false]);
   },
 );
+
+t.test("a recorded fault is a regression test", async (t) => {
+  const qwiic = {
+    backend: "mock",
+    targets: [{ model: "hs300x", temperature: 7 }],
+    faults: [{ kind: "nack", at: "2s" }],
+  };
+  const folder = folderWith({
+    "b.yaml": JSON.stringify({ version: 1, name: "field", i2c: { qwiic } }),
+  });
+  const replay = join(folder, "fault.jsonl");
+  const runtime = await boot({ board: join(folder, "b.yaml"), virtualTime: true, record: replay });
+  await runtime.start(app("sensor"));
+  await runtime.run(2500);
+  await runtime.shutdown();
+
+  await t.test(
+    "the same app",
+    onBoard({ replay }, async (_, board) => {
+      await board.start(app("sensor"));
+      await board.expectLog(/^7$/);
+      await board.expectTransfer("qwiic", { address: 0x44, error: "ANACK" });
+      await board.expectFault(/ANACK/);
+      await board.expectLog("no difference");
+    }),
+  );
+  const changed = folderWith(
+    appFiles({ sensor: { settings: inThread("qwiic"), main: "yield* sleep(FOREVER);" } }),
+  );
+  await t.test(
+    "another",
+    onBoard({ replay }, async (_, board) => {
+      await board.start(join(changed, "sensor"));
+      await board.expectFault(/transfer 1 of sensor on qwiic never comes/);
+    }),
+  );
+});
 
 t.test("a real board is locked, and left dark; what it cannot do is skipped", async (t) => {
   const leds = ["red", "green", "blue"];

@@ -11,6 +11,7 @@ import type { ReplayOutcome } from "../services/recording/outcome.ts";
 import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
 import { describeStall } from "../services/supervisor/stall.ts";
 import type { Supervisor } from "../services/supervisor/supervisor.ts";
+import type { AppControl } from "./dashboard/app-control.ts";
 import { Inspector } from "./inspector.ts";
 import { Launcher } from "./launcher.ts";
 import type { CpuLoad, Inspection, Runtime } from "./runtime-api.ts";
@@ -30,6 +31,7 @@ export class BootedRuntime implements Runtime {
   /** How many calls of `run` have a time limit. */
   #limitedRuns = 0;
   #shutdown: Promise<void> | undefined;
+  #closeDashboard: (() => Promise<void>) | undefined;
 
   constructor(system: System) {
     this.kernel = system.kernel;
@@ -53,9 +55,10 @@ export class BootedRuntime implements Runtime {
   async run(duration?: Timeout): Promise<void> {
     const kernel = this.kernel;
     const micros = toMicros(duration, kernel.clock);
+    const { watch, dashboard } = this.system.options;
     const ended =
       this.system.replay?.play() ??
-      (this.system.options.watch ? this.#stopped.wait() : this.supervisor.appsEnded());
+      (watch || dashboard ? this.#stopped.wait() : this.supervisor.appsEnded());
     if (micros === Infinity) return this.#inKernel(() => ended);
 
     const elapsed = new Completion("for the end of the run");
@@ -72,6 +75,20 @@ export class BootedRuntime implements Runtime {
     return this.#inKernel(() =>
       supervisor.stop(supervisor.activeApps.filter(({ plan }) => plan.name === app)),
     );
+  }
+
+  pathOf(app: string): string | undefined {
+    return this.#launcher.pathOf(app);
+  }
+
+  /** If the options ask for it. If it cannot be opened, this shuts down and rejects with an `InputError`. */
+  async openDashboard(apps?: AppControl): Promise<void> {
+    if (!this.system.options.dashboard) return;
+    const { serveDashboard } = await import("./dashboard/server.ts");
+    this.#closeDashboard = await serveDashboard(this, apps).catch(async (error) => {
+      await this.shutdown();
+      throw error;
+    });
   }
 
   apps(): AppStatus[] {
@@ -111,6 +128,7 @@ export class BootedRuntime implements Runtime {
     this.#shutdown ??= this.kernel
       .run(this.supervisor.stopAll(devicesClosed(this.kernel)))
       .finally(async () => {
+        await this.#closeDashboard?.();
         this.system.close();
         await Promise.all([this.flushLogs(), this.system.recorder?.close()]);
         clearInterval(this.#keepAlive);

@@ -104,6 +104,10 @@ export class Launcher {
     });
   }
 
+  pathOf(app: string): string | undefined {
+    return this.#paths.get(app);
+  }
+
   close(): void {
     this.#isClosed = true;
     for (const watcher of this.#watchers.values()) watcher.close();
@@ -113,8 +117,8 @@ export class Launcher {
     const { options, logFiles, supervisor } = this.#system;
     const name = basename(path);
     logFiles?.keep(name, path);
-    if (!options.watch || this.#isClosed) return;
     this.#paths.set(name, path);
+    if (!options.watch || this.#isClosed) return;
     this.#watchers.get(name)?.close();
     this.#watchers.set(
       name,

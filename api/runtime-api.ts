@@ -36,6 +36,10 @@ export interface BootOptions {
   readonly cpuLoad?: Timeout | undefined;
   /** Restarts an app when its files change. `run` then goes on when all apps have ended. */
   readonly watch?: boolean | undefined;
+  /** Serves the dashboard on loopback, and logs its link. `run` then goes on when all apps have ended. */
+  readonly dashboard?: boolean | undefined;
+  /** Default: a free one. */
+  readonly dashboardPort?: number | undefined;
   /** The interpreter for Python apps. Default: `python3`. */
   readonly python?: string | undefined;
   /** A folder for Python apps' `PYTHONPATH`, such as that of Arduino's library. */

@@ -63,6 +63,12 @@ export async function assembleSystem(given: BootOptions): Promise<System> {
       "virtual time would not wait for a change; leave one of the two out",
     );
   }
+  if (options.dashboard && options.virtualTime) {
+    throw new InputError(
+      "--dashboard",
+      "virtual time would not wait for the page; leave one of the two out",
+    );
+  }
   const boardFile = recorded?.boardFile ?? chooseBoard(options.board);
   const kernel = new Kernel(options);
   const listeners = new Set(options.onEvent && [options.onEvent]);

@@ -27,6 +27,11 @@ export const RUNTIME = {
   trace: setting.path("--trace <file>", "write a trace that Perfetto opens"),
   record: setting.path("--record <file>", "write all port and Bridge traffic, for --replay"),
   cpuLoad: setting.duration("--cpu-load <period>", "log the CPU load at this period, such as 5s"),
+  dashboard: setting.toggle(
+    "--dashboard",
+    "show the board and its apps in a browser, and log the link",
+  ),
+  dashboardPort: setting.port("--dashboard-port <n>", "its port on loopback (default: a free one)"),
   python: {
     ...setting.path("--python <command>", "the interpreter for Python apps (default: python3)"),
     isPath: (text: string): boolean => text.includes("/"),

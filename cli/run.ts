@@ -16,6 +16,7 @@ export async function run(folders: readonly string[], settings: RunSettings): Pr
   );
 
   try {
+    await runtime.openDashboard();
     await runtime.start(...folders);
     await runtime.run(settings.for);
   } finally {

@@ -88,6 +88,22 @@ async function buildLibraries(): Promise<Metafile> {
   return metafile;
 }
 
+async function buildDashboard(): Promise<Metafile> {
+  const { metafile } = await build({
+    entryPoints: ["page.ts", "page.css", "index.html", "icon.svg"].map(
+      (name) => `api/dashboard/page/${name}`,
+    ),
+    outdir: "dist/dashboard",
+    loader: { ".html": "copy", ".svg": "copy" },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    target: "es2022",
+    metafile: true,
+  });
+  return metafile;
+}
+
 /** The time until an app's first line counts, so `run` has a bundle without the other commands. */
 const runAlone: Plugin = {
   name: "run-alone",
@@ -164,6 +180,7 @@ const [, ...bundles] = await Promise.all([
   buildExecutable("picture-worker", "api/picture-worker.ts"),
   buildExecutable("sqlite-worker", "api/sqlite-worker.ts"),
   buildLibraries(),
+  buildDashboard(),
   // It is sent to a board as text, so it has no launcher.
   build({
     ...SMALL,

@@ -13,6 +13,7 @@ import { assembleSystem } from "../system.ts";
 import { daemonSocket } from "./address.ts";
 import { AppManager } from "./app-manager.ts";
 import type { Daemon, DaemonOptions } from "./daemon-api.ts";
+import { dashboardApps } from "./dashboard-apps.ts";
 import { openPort } from "./http/port.ts";
 import { Streams } from "./http/streams.ts";
 import { httpApi } from "./http-api.ts";
@@ -75,6 +76,7 @@ export async function openDaemon(
       system.supervisor.log(RUNTIME_NAME, "warn", message),
     );
     apps = new AppManager(runtime, new AppIds(options.apps, system.board.appLabName), memory);
+    await runtime.openDashboard(dashboardApps(apps));
     const api = httpApi(apps, streams, state);
     const ready = apps.restore(options.startAll === true);
     endLoans = lendToTests(server, apps, state);

@@ -1,11 +1,10 @@
 /** The daemon's routes, whoever has connected. */
 import { join } from "node:path";
 import { Hono } from "hono";
-import { HTTPException } from "hono/http-exception";
-import type { ContentfulStatusCode } from "hono/utils/http-status";
-import { AlreadyExists, InputError, messageOf } from "../../services/files/input-error.ts";
+import { dashboardRoutes } from "../dashboard/routes.ts";
 import type { AppManager } from "./app-manager.ts";
-import type { OnNode } from "./http/request.ts";
+import { dashboardApps } from "./dashboard-apps.ts";
+import { errorReply, type OnNode } from "./http/request.ts";
 import type { Streams } from "./http/streams.ts";
 import { KeyValues } from "./key-values.ts";
 import { AppViews } from "./routes/app-views.ts";
@@ -27,12 +26,6 @@ const LACKING = {
   "/v1/docs/*": "serve its manual; read docs/http-api.md",
 };
 
-function statusOf(error: Error): ContentfulStatusCode {
-  if (error instanceof HTTPException) return error.status;
-  if (error instanceof AlreadyExists) return 409;
-  return error instanceof InputError ? 400 : 500;
-}
-
 export function httpApi(apps: AppManager, streams: Streams, stateFolder: string): Hono<OnNode> {
   const views = new AppViews(apps);
   const folders = { apps: apps.ids.apps, uploads: join(stateFolder, "uploads") };
@@ -44,10 +37,11 @@ export function httpApi(apps: AppManager, streams: Streams, stateFolder: string)
     .route("/v1/apps", appRoutes(apps, views))
     .route("/v1/properties", propertyRoutes(new KeyValues(stateFolder)))
     .route("/v1", brickRoutes(views))
-    .route("/v1", systemRoutes(apps.ids, streams, stateFolder));
+    .route("/v1", systemRoutes(apps.ids, streams, stateFolder))
+    .route("/", dashboardRoutes(apps.runtime, dashboardApps(apps), streams));
   for (const [route, lack] of Object.entries(LACKING))
     api.all(route, (context) => context.json({ details: `brezza does not ${lack}` }, 501));
   return api
     .notFound((context) => context.json({ details: "there is no such route" }, 404))
-    .onError((error, context) => context.json({ details: messageOf(error) }, statusOf(error)));
+    .onError(errorReply);
 }

@@ -5,12 +5,15 @@ import t from "tap";
 import ts from "typescript";
 import { folderWith, ROOT, writeFiles } from "../support/files.ts";
 
-const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].map(
-  (page) => ({
-    page,
-    text: readFileSync(join(ROOT, page), "utf8"),
-  }),
-);
+const pages = [
+  "README.md",
+  ...readdirSync(join(ROOT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+].map((page) => ({
+  page,
+  text: readFileSync(join(ROOT, page), "utf8"),
+}));
 
 function blocks(language: string) {
   const fence = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms");

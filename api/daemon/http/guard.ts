@@ -8,9 +8,11 @@ import { InputError } from "../../../services/files/input-error.ts";
 export interface GuardOptions {
   readonly token: string;
   /** Besides addresses, `localhost` and the machine's own name. */
-  readonly hosts: readonly string[];
+  readonly hosts?: readonly string[];
   /** Besides the port's own. `:*` stands for any port. */
-  readonly origins: readonly string[];
+  readonly origins?: readonly string[];
+  /** What may be fetched without the token. */
+  readonly publicPaths: readonly string[];
 }
 
 const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d+)?$/;
@@ -75,8 +77,15 @@ function refuse(response: ServerResponse, status: number, details: string): void
 export function guarded(options: GuardOptions, serve: RequestListener): RequestListener {
   const digest = digestOf(options.token);
   const own = hostname().toLowerCase();
-  const names = new Set(["localhost", own, `${own}.local`, ...options.hosts.map(allowedName)]);
-  const origins = new Set(options.origins.map(allowedOrigin));
+  const names = new Set([
+    "localhost",
+    own,
+    `${own}.local`,
+    ...(options.hosts ?? []).map(allowedName),
+  ]);
+  const origins = new Set(options.origins?.map(allowedOrigin));
+  const hostRemedy = options.hosts ? "add it with --allow-host" : "use 127.0.0.1";
+  const originRemedy = options.origins ? "add it with --allow-origin" : "only the port's own is";
 
   return (request, response) => {
     const { host = "", origin } = request.headers;
@@ -85,18 +94,19 @@ export function guarded(options: GuardOptions, serve: RequestListener): RequestL
     // Only a name can be rebound, so any address will do.
     const name = nameIn(host) ?? "";
     if (!isIP(name) && !names.has(name))
-      return refuse(response, 403, "this host name is not allowed; add it with --allow-host");
+      return refuse(response, 403, `this host name is not allowed; ${hostRemedy}`);
 
     if (origin !== undefined && origin !== `http://${host}`) {
       if (!origins.has(origin) && !origins.has(`${origin.replace(/:\d+$/, "")}:*`))
-        return refuse(response, 403, "this origin is not allowed; add it with --allow-origin");
+        return refuse(response, 403, `this origin is not allowed; ${originRemedy}`);
       response.setHeader("access-control-allow-origin", origin);
       response.setHeader("access-control-expose-headers", "Content-Disposition");
       // A browser sends no credentials with its preflight.
       if (request.method === "OPTIONS") return void response.writeHead(204, PREFLIGHT).end();
     }
 
-    if (tokensIn(request).some((token) => timingSafeEqual(digestOf(token), digest)))
+    const isPublic = request.method === "GET" && options.publicPaths.includes(request.url ?? "");
+    if (isPublic || tokensIn(request).some((token) => timingSafeEqual(digestOf(token), digest)))
       return serve(request, response);
     // Asked for Basic, a browser would keep the password and send it along for any page.
     response.setHeader("www-authenticate", "Bearer");

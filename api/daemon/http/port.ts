@@ -9,6 +9,7 @@ import { join } from "node:path";
 import { writeDurably } from "../../../services/files/durable.ts";
 import { InputError, systemCause } from "../../../services/files/input-error.ts";
 import { readTextFile } from "../../../services/files/text-file.ts";
+import { PAGE_FILES } from "../../dashboard/protocol.ts";
 import type { DaemonOptions } from "../daemon-api.ts";
 import { guarded } from "./guard.ts";
 
@@ -36,20 +37,19 @@ async function keptToken(stateFolder: string): Promise<string> {
   return checked(readTextFile(path, 4 * MOST_TOKEN_BYTES).trim(), path);
 }
 
-/** Rejects with an `InputError`. */
-export async function openPort(
-  options: DaemonOptions,
-  stateFolder: string,
+interface Port {
+  readonly server: Server;
+  readonly url: string;
+}
+
+/** Rejects with an `InputError` that names the `flags` which choose the address. */
+export async function listen(
+  { host, port, flags }: { host: string; port: number | undefined; flags: string },
   serve: RequestListener,
-): Promise<{ server: Server; url: string }> {
-  const { port, allowHost = [], allowOrigin: origins = [] } = options;
-  // To Node, an empty host is every address.
-  const host = options.host || "127.0.0.1";
-  const token =
-    options.token === undefined ? await keptToken(stateFolder) : checked(options.token, "token");
+): Promise<Port> {
   const server = createServer(
     { headersTimeout: HEADERS_MILLIS, connectionsCheckingInterval: HEADERS_MILLIS },
-    guarded({ token, hosts: [host, ...allowHost], origins }, serve),
+    serve,
   );
   server.maxConnections = MOST_CONNECTIONS;
   try {
@@ -57,10 +57,28 @@ export async function openPort(
   } catch (error) {
     throw new InputError(
       `${host}:${port}`,
-      `cannot listen here: ${systemCause(error)}; choose another --port or --host`,
+      `cannot listen here: ${systemCause(error)}; choose another ${flags}`,
     );
   }
   const bound = server.address() as AddressInfo;
   const address = isIPv6(bound.address) ? `[${bound.address}]` : bound.address;
   return { server, url: `http://${address}:${bound.port}` };
+}
+
+/** Rejects with an `InputError`. */
+export async function openPort(
+  options: DaemonOptions,
+  stateFolder: string,
+  serve: RequestListener,
+): Promise<Port> {
+  const { port, allowHost = [], allowOrigin: origins = [] } = options;
+  // To Node, an empty host is every address.
+  const host = options.host || "127.0.0.1";
+  const token =
+    options.token === undefined ? await keptToken(stateFolder) : checked(options.token, "token");
+  const publicPaths = Object.keys(PAGE_FILES);
+  return listen(
+    { host, port, flags: "--port or --host" },
+    guarded({ token, hosts: [host, ...allowHost], origins, publicPaths }, serve),
+  );
 }

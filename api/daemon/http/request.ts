@@ -6,7 +6,7 @@ import { HTTPException } from "hono/http-exception";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import * as v from "valibot";
 import { check, type Field } from "../../../services/files/fields.ts";
-import { InputError } from "../../../services/files/input-error.ts";
+import { AlreadyExists, InputError, messageOf } from "../../../services/files/input-error.ts";
 import { parseJson } from "../../../services/files/json-file.ts";
 import { decodeText } from "../../../services/files/text-file.ts";
 
@@ -29,6 +29,16 @@ export function omissible<Value>(
 
 export function refusal(status: ContentfulStatusCode, message: string): HTTPException {
   return new HTTPException(status, { message });
+}
+
+function statusOf(error: Error): ContentfulStatusCode {
+  if (error instanceof HTTPException) return error.status;
+  if (error instanceof AlreadyExists) return 409;
+  return error instanceof InputError ? 400 : 500;
+}
+
+export function errorReply(error: Error, context: Exchange): Response {
+  return context.json({ details: messageOf(error) }, statusOf(error));
 }
 
 /** The connection outlives a refusal, so that the client can read it. */

@@ -32,7 +32,7 @@ export interface AppEntry {
 }
 
 /** One subfolder at a time, so that running apps get their turns in between. */
-async function search(root: string, found: Discovery): Promise<void> {
+export async function search(root: string, found: Discovery): Promise<void> {
   for (const name of existsSync(root) ? (await readdir(root)).sort() : []) {
     if (name.startsWith(".") || name === "node_modules") continue;
     await nextTurn();

@@ -24,7 +24,7 @@ const PAGE_HEADERS = {
     "frame-ancestors 'none'",
     "require-trusted-types-for 'script'",
   ].join("; "),
-  "referrer-policy": "same-origin",
+  "referrer-policy": "no-referrer",
   "cache-control": "no-cache",
 };
 

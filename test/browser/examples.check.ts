@@ -1,26 +1,10 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import t from "tap";
-import { parseDocument } from "yaml";
 import { launchBrowser, openPage } from "../support/browser.ts";
 import { startCli } from "../support/cli.ts";
-import { folderWith, ROOT } from "../support/files.ts";
+import { copyExample } from "../support/examples.ts";
+import { folderWith } from "../support/files.ts";
 
 const PHONE = { viewport: { width: 360, height: 740 } };
-
-/** A copy of the example that listens on a free port of loopback. */
-function copyExample(name: string, cwd: string) {
-  cpSync(join(ROOT, "apps", name), join(cwd, name), {
-    recursive: true,
-    filter: (path) => !/\/(\.cache|data)$/.test(path),
-  });
-  const file = join(cwd, name, "app.yaml");
-  const manifest = parseDocument(readFileSync(file, "utf8"));
-  const index = manifest.toJS().bricks.findIndex((brick) => brick["arduino:web_ui"]);
-  const variables = { WEB_UI_HOST: "127.0.0.1", WEB_UI_PORT: "0" };
-  manifest.setIn(["bricks", index, "arduino:web_ui", "variables"], variables);
-  writeFileSync(file, String(manifest));
-}
 
 const cwd = folderWith();
 for (const name of ["blink-ui", "climate-logger"]) copyExample(name, cwd);

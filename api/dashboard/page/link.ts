@@ -1,7 +1,7 @@
 /** The page's way to the runtime. */
 import type { Layout, Update } from "../protocol.ts";
 
-const RETRY_MILLIS = 1000;
+const RETRY_MILLIS = 500;
 /** The runtime says something every second. */
 const SILENCE_MILLIS = 10_000;
 

@@ -69,8 +69,14 @@ export function timelinePanel(): (status: Status) => void {
   let lanes: Lane[] = [];
   let totals: number[] = [];
   let before: number | undefined;
+  const idleToo = byId<HTMLInputElement>("threads-idle");
+  const showWanted = (): void =>
+    showLanes(
+      lanes.filter(({ load, loads }) => idleToo.checked || load > 0 || loads.some(Boolean)),
+    );
+  idleToo.onchange = showWanted;
   return ({ uptime, load, threads }) => {
-    // The first status is an average since some time before the page. After a gap, the seconds that were missed stay empty.
+    // The first status is an average since some time before the page, so it gets no slot.
     const seconds =
       before === undefined ? 0 : Math.max(1, Math.round((uptime - before) / STATUS_MILLIS));
     before = uptime;
@@ -93,7 +99,7 @@ export function timelinePanel(): (status: Status) => void {
       .filter((lane) => alive.has(keyOf(lane)) || lane.loads.some(Boolean))
       .slice(0, MOST_LANES)
       .sort((left, right) => (keyOf(left) < keyOf(right) ? -1 : 1));
-    showLanes(lanes);
+    showWanted();
 
     if (seconds > 0) totals = [...totals, ...gap.map(() => load), load].slice(-SLOTS);
     showChart(totals);

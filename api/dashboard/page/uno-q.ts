@@ -68,7 +68,7 @@ export function drawUnoQ(layout: Layout, parts: Parts): SVGElement {
     box("metal", 34, 30, 44, 36, 6),
     svg("circle", { class: "chip", cx: 56, cy: 48, r: 10 }),
     box("metal", 644, 262, 42, 62),
-    label(664, 344, "QWIIC", "faint"),
+    label(660, 344, "QWIIC", "faint"),
     chip("QRB2210", 150, 116, 120, 120),
     chip("RAM", 300, 126, 140, 84),
     chip("STM32", 160, 290, 86, 86),

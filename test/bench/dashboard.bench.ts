@@ -1,0 +1,96 @@
+/** What an open dashboard costs the runtime and its apps. One run is measured with and without a page, in turn. */
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { childrenOf } from "../../services/process/process-stats.ts";
+import { appFiles } from "../support/apps.ts";
+import { dashboardAt, LINK } from "../support/dashboard.ts";
+import { copyExample } from "../support/examples.ts";
+import { folderWith, ROOT } from "../support/files.ts";
+import { BREZZA, startNode } from "./processes.ts";
+import { figure, report, sideBySide } from "./report.ts";
+
+const ROUNDS = 7;
+const WINDOW_MILLIS = 3000;
+const CALLS = 20_000;
+
+/** Milliseconds, of a process and its descendants. `stat` would count in tens of them. */
+function cpuTimeOf(pid: number) {
+  const own = readdirSync(`/proc/${pid}/task`).map(
+    (task) => Number.parseFloat(readFileSync(`/proc/${pid}/task/${task}/schedstat`, "utf8")) / 1e6,
+  );
+  return [...own, ...childrenOf(pid).map(cpuTimeOf)].reduce((sum, millis) => sum + millis);
+}
+
+type Run = ReturnType<typeof startNode>;
+
+/** `work` gives the CPU time of one more share of the work. */
+async function compare(
+  what: string,
+  cwd: string,
+  unit: string,
+  work: (run: Run) => Promise<number>,
+  target: { atMost?: number } = { atMost: 10 },
+) {
+  const run = startNode([BREZZA, "run", ".", "--dashboard"], cwd);
+  const [link] = await run.next(LINK);
+  const withPage = async () => {
+    const { response } = await dashboardAt(link).open();
+    return work(run).finally(() => response.destroy());
+  };
+  const { closed, open } = await sideBySide({ closed: () => work(run), open: withPage }, ROUNDS);
+  await run.stop();
+  const detail = `${figure(open, unit)} against ${figure(closed, unit)}`;
+  report(what, (open / closed - 1) * 100, "%", detail, target);
+}
+
+async function realTime({ pid }: Run) {
+  const [before, start] = [cpuTimeOf(pid), performance.now()];
+  await delay(WINDOW_MILLIS);
+  return ((cpuTimeOf(pid) - before) * 1000) / (performance.now() - start);
+}
+
+function copyOf(names: string[]) {
+  const folder = folderWith();
+  for (const name of names) copyExample(name, folder);
+  return folder;
+}
+
+await compare(
+  "CPU time added to the example apps",
+  copyOf(readdirSync(join(ROOT, "apps"))),
+  "ms/s",
+  realTime,
+);
+// A page costs a fixed time each second, which weighs most beside an app that hardly runs.
+await compare(
+  "CPU time added to the thermostat alone",
+  copyOf(["thermostat"]),
+  "ms/s",
+  realTime,
+  {},
+);
+
+const caller = {
+  settings: { isolation: "thread" },
+  main: `yield* bridge.provide("echo", (value) => value);
+    for (let count = 1; ; count++) {
+      yield* bridge.call("echo", count);
+      if (count % 1000 === 0) yield* log("calls", count);
+    }`,
+};
+await compare(
+  "CPU time added to RPC calls without a pause",
+  folderWith(appFiles({ caller })),
+  "µs",
+  async ({ pid, next }) => {
+    const count = async () => Number((await next(/calls (\d+)/))[0]);
+    // Lines that were printed while the page opened have waited in the pipe.
+    const start = performance.now();
+    let first = await count();
+    while (performance.now() - start < 100) first = await count();
+    const before = cpuTimeOf(pid);
+    while ((await count()) < first + CALLS);
+    return ((cpuTimeOf(pid) - before) * 1000) / CALLS;
+  },
+);

@@ -69,7 +69,7 @@ function verdictRow({ app, model }: Verdict): Row<Verdict> {
       );
       const all = [
         anomaly && `anomaly ${anomaly.toFixed(2)}`,
-        `took ${millis.toFixed(1)} ms`,
+        `took ${millis < 1 ? "under 1" : Math.round(millis)} ms`,
         `at ${clock(t)}`,
       ];
       setText(facts, all.filter(Boolean).join(" · "));

@@ -52,6 +52,7 @@ function slider({ name, unit, least, most }: InputScale): Row<Reading> {
   );
   const element = html("div", { class: "slider" }, html("span", {}, title), release, shown, range);
   const showValue = (value: number): void => {
+    range.style.setProperty("--share", String((value - least) / (most - least)));
     setText(shown, `${value.toFixed(decimals)} ${unit}`);
     setAttributes(range, { "aria-valuetext": shown.textContent });
   };

@@ -2,16 +2,17 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { STATUS_MILLIS } from "../../api/dashboard/protocol.ts";
 import { childrenOf } from "../../services/process/process-stats.ts";
 import { appFiles } from "../support/apps.ts";
 import { dashboardAt, LINK } from "../support/dashboard.ts";
 import { copyExample } from "../support/examples.ts";
 import { folderWith, ROOT } from "../support/files.ts";
 import { BREZZA, startNode } from "./processes.ts";
-import { figure, report, sideBySide } from "./report.ts";
+import { figure, median, report } from "./report.ts";
 
-const ROUNDS = 7;
-const WINDOW_MILLIS = 3000;
+const ROUNDS = 11;
+const WINDOW_MILLIS = 2000;
 const CALLS = 20_000;
 
 /** Milliseconds, of a process and its descendants. `stat` would count in tens of them. */
@@ -38,13 +39,22 @@ async function compare(
     const { response } = await dashboardAt(link).open();
     return work(run).finally(() => response.destroy());
   };
-  const { closed, open } = await sideBySide({ closed: () => work(run), open: withPage }, ROUNDS);
+  // Rounds are compared in themselves, since the machine's speed drifts. The first warms up.
+  const rounds = [];
+  while (rounds.length <= ROUNDS) rounds.push({ closed: await work(run), open: await withPage() });
+  const typical = (read: (round) => number) => median(rounds.slice(1).map(read));
+  const [closed, added] = [
+    typical(({ closed }) => closed),
+    typical(({ closed, open }) => open - closed),
+  ];
   await run.stop();
-  const detail = `${figure(open, unit)} against ${figure(closed, unit)}`;
-  report(what, (open / closed - 1) * 100, "%", detail, target);
+  const detail = `${figure(added, unit)} on top of ${figure(closed, unit)}`;
+  report(what, (added / closed) * 100, "%", detail, target);
 }
 
 async function realTime({ pid }: Run) {
+  // Starting between two of them, the window has its full share of status updates.
+  await delay(STATUS_MILLIS / 2);
   const [before, start] = [cpuTimeOf(pid), performance.now()];
   await delay(WINDOW_MILLIS);
   return ((cpuTimeOf(pid) - before) * 1000) / (performance.now() - start);

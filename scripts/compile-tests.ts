@@ -9,7 +9,7 @@ rmSync("build/test", { recursive: true, force: true });
 await build({
   ...BUNDLE_OPTIONS,
   entryPoints: files
-    .filter((name) => /\.(test|check|bench)\.ts$/.test(name))
+    .filter((name) => /\.(test|check|bench|soak)\.ts$/.test(name))
     .map((name) => `test/${name}`),
   outbase: "test",
   outdir: "build/test",

@@ -1,28 +1,13 @@
-import { readdirSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { boot } from "brezza/runtime";
 import t from "tap";
-import { childrenOf } from "../../services/process/process-stats.ts";
 import { appFiles } from "../support/apps.ts";
 import { folderWith } from "../support/files.ts";
+import { footprint } from "../support/footprint.ts";
 
 const KILLS = 200;
 const WARM_UP_KILLS = 40;
 
 t.setTimeout(300_000);
-setFlagsFromString("--expose-gc");
-const collectGarbage = runInNewContext("gc");
-
-function footprint() {
-  collectGarbage();
-  const { heapUsed, external } = process.memoryUsage();
-  return {
-    descriptors: readdirSync("/proc/self/fd").length,
-    children: childrenOf(process.pid).length,
-    memory: heapUsed + external,
-  };
-}
 
 t.test(`a consumer is killed ${KILLS} times`, async (t) => {
   const folder = folderWith(
@@ -81,6 +66,6 @@ t.test(`a consumer is killed ${KILLS} times`, async (t) => {
   );
   // The log files are open for a moment at each write.
   t.ok(Math.abs(after.descriptors - before.descriptors) <= 2, "descriptors stay flat");
-  t.equal(after.children, before.children);
-  t.ok(after.memory - before.memory < 1024 * 1024, "memory stays flat");
+  t.equal(after.processes, before.processes);
+  t.ok(after.heap - before.heap < 1024 * 1024, "memory stays flat");
 });

@@ -18,8 +18,8 @@ export const STALE = 0x4000;
 
 /** Enough for a slow part, and for a conversion that another app has started anew. */
 const EXTRA_POLLS = 20;
-/** A result is fresh for one reader only, and another app may have been first. */
-const ATTEMPTS = 3;
+/** A result is fresh for one reader only, and another app may be first many times while it catches up. */
+const ATTEMPTS = 10;
 const POLL_MILLIS = 2;
 
 export interface Climate {

@@ -8,7 +8,7 @@ import { variablePrefix } from "../services/properties/service/app-layers.ts";
 import { SharedObjects } from "../services/supervisor/shared-objects.ts";
 import { startOrder } from "../services/supervisor/start-order.ts";
 import { AppWatcher } from "../services/supervisor/watcher.ts";
-import { type PlannedApp, planApp } from "./plan-app.ts";
+import { type PlannedApp, planApp } from "./plan/app.ts";
 import { selectApps } from "./select-apps.ts";
 import type { System } from "./system.ts";
 

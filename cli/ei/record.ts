@@ -1,4 +1,4 @@
-import { record as recordSamples } from "../../api/record/record.ts";
+import { record as recordSamples } from "../../api/sampling/record.ts";
 import { DriverError } from "../../drivers/errors.ts";
 import { ExitStatus } from "../exit-status.ts";
 import { print } from "../print.ts";

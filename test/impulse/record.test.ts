@@ -1,7 +1,7 @@
 import { sleep, thread } from "brezza";
 import * as Effect from "effect/Effect";
 import t from "tap";
-import { forwarderSource } from "../../api/record/forwarder.ts";
+import { forwarderSource } from "../../api/sampling/forwarder.ts";
 import { checkLabel } from "../../services/impulse/tools/save-sample.ts";
 import { onKernel } from "../support/kernel.ts";
 

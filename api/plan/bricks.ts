@@ -1,6 +1,6 @@
 /** What an app's bricks ask of the runtime, and bring to the app. */
-import type { BrickSetup } from "../services/bricks/brick.ts";
-import { problemsOf } from "../services/bricks/definitions/checks.ts";
+import type { BrickSetup } from "../../services/bricks/brick.ts";
+import { problemsOf } from "../../services/bricks/definitions/checks.ts";
 import {
   type AppPort,
   portsOf,
@@ -8,13 +8,13 @@ import {
   resolveBricks,
   secretsOf,
   variablesOf,
-} from "../services/bricks/definitions/resolve.ts";
-import { kindOf } from "../services/bricks/models/kinds.ts";
-import { PROVIDED } from "../services/bricks/provided.ts";
-import { InputError } from "../services/files/input-error.ts";
-import { suggest } from "../services/files/nearest.ts";
-import { type App, PYTHON_ENTRY, TYPESCRIPT_ENTRY } from "../services/manifest/app-folder.ts";
-import type { System } from "./system.ts";
+} from "../../services/bricks/definitions/resolve.ts";
+import { kindOf } from "../../services/bricks/models/kinds.ts";
+import { PROVIDED } from "../../services/bricks/provided.ts";
+import { InputError } from "../../services/files/input-error.ts";
+import { suggest } from "../../services/files/nearest.ts";
+import { type App, PYTHON_ENTRY, TYPESCRIPT_ENTRY } from "../../services/manifest/app-folder.ts";
+import type { System } from "../system.ts";
 
 export interface BrickNeeds {
   readonly variables: Readonly<Record<string, string>>;

@@ -1,8 +1,8 @@
 /** The program of the thread that runs SQLite, and of the process that holds such a thread for `sqlStore`. */
 import { parentPort, workerData } from "node:worker_threads";
-import { startThread } from "../services/bricks/stores/hosts.ts";
-import type { Request } from "../services/bricks/stores/protocol.ts";
-import { serve } from "../services/bricks/stores/serve.ts";
+import { startThread } from "../../services/bricks/stores/hosts.ts";
+import type { Request } from "../../services/bricks/stores/protocol.ts";
+import { serve } from "../../services/bricks/stores/serve.ts";
 
 if (parentPort !== null) serve(parentPort, workerData);
 else {

@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { compileSketch } from "../boards/sim/native/compile.ts";
-import { NoCompiler } from "../boards/sim/native/compiler.ts";
-import { nativeSketchPart } from "../boards/sim/native/part.ts";
-import type { ObjectRecord } from "../kernel/syscall/objects.ts";
-import { type App, SKETCH_STAND_IN } from "../services/manifest/app-folder.ts";
-import type { Prepared } from "./plan-app.ts";
-import type { System } from "./system.ts";
+import { compileSketch } from "../../boards/sim/native/compile.ts";
+import { NoCompiler } from "../../boards/sim/native/compiler.ts";
+import { nativeSketchPart } from "../../boards/sim/native/part.ts";
+import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
+import { type App, SKETCH_STAND_IN } from "../../services/manifest/app-folder.ts";
+import type { System } from "../system.ts";
+import type { Prepared } from "./app.ts";
 
 /** The app's own sketch, on the simulated MCU. Without a compiler, only a note. Throws an `InputError`. */
 export async function planNativeSketch(

@@ -1,14 +1,14 @@
 /** The .eim that serves a built-in model or a WebAssembly export: `model-host MODEL [AXES] SOCKET`. */
-import type { LocalModel } from "../services/impulse/engines/engine.ts";
-import { Responder } from "../services/impulse/engines/responder.ts";
-import { serve } from "../services/impulse/engines/serve.ts";
+import type { LocalModel } from "../../services/impulse/engines/engine.ts";
+import { Responder } from "../../services/impulse/engines/responder.ts";
+import { serve } from "../../services/impulse/engines/serve.ts";
 
 async function load(path: string, axes: string | undefined): Promise<LocalModel> {
   if (path.endsWith(".js")) {
-    const { loadWasm } = await import("../services/impulse/engines/wasm-model.ts");
+    const { loadWasm } = await import("../../services/impulse/engines/wasm-model.ts");
     return loadWasm(path, axes === undefined ? undefined : Number(axes));
   }
-  const { loadBuiltIn } = await import("../services/impulse/built-in/local-model.ts");
+  const { loadBuiltIn } = await import("../../services/impulse/built-in/local-model.ts");
   return loadBuiltIn(path);
 }
 

@@ -1,15 +1,15 @@
 /** What an app may touch, from its app.yaml. */
 
-import { LED } from "../drivers/devices.ts";
-import { namedObject, type ObjectRecord } from "../kernel/syscall/objects.ts";
-import { SERVICE } from "../kernel/syscall/stream.ts";
-import { BRIDGE } from "../services/bridge/client.ts";
-import { enforcing, isGranted } from "../services/bridge/grants.ts";
-import { InputError } from "../services/files/input-error.ts";
-import { suggest } from "../services/files/nearest.ts";
-import { EI } from "../services/impulse/calls.ts";
-import type { App } from "../services/manifest/app-folder.ts";
-import type { System } from "./system.ts";
+import { LED } from "../../drivers/devices.ts";
+import { namedObject, type ObjectRecord } from "../../kernel/syscall/objects.ts";
+import { SERVICE } from "../../kernel/syscall/stream.ts";
+import { BRIDGE } from "../../services/bridge/client.ts";
+import { enforcing, isGranted } from "../../services/bridge/grants.ts";
+import { InputError } from "../../services/files/input-error.ts";
+import { suggest } from "../../services/files/nearest.ts";
+import { EI } from "../../services/impulse/calls.ts";
+import type { App } from "../../services/manifest/app-folder.ts";
+import type { System } from "../system.ts";
 
 /** A way to the router that carries the app's grants. */
 function bridgeFor({ router }: System, app: App): ObjectRecord {

@@ -1,7 +1,7 @@
 import { homedir, networkInterfaces } from "node:os";
 import { join } from "node:path";
-import type { Board } from "../boards/board.ts";
-import type { App } from "../services/manifest/app-folder.ts";
+import type { Board } from "../../boards/board.ts";
+import type { App } from "../../services/manifest/app-folder.ts";
 
 function hostAddress(): string | undefined {
   try {

@@ -1,20 +1,20 @@
 import { readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import * as Effect from "effect/Effect";
-import { resolveBricks } from "../services/bricks/definitions/resolve.ts";
-import { kindOf } from "../services/bricks/models/kinds.ts";
-import { BRIDGE } from "../services/bridge/client.ts";
-import { enforcing } from "../services/bridge/grants.ts";
-import { InputError, messageOf } from "../services/files/input-error.ts";
-import { walk } from "../services/files/walk.ts";
-import { type App, PYTHON_ENTRY } from "../services/manifest/app-folder.ts";
-import { canBubblewrap } from "../services/python/bubblewrap.ts";
-import { checkSources } from "../services/python/interpreter.ts";
-import { type PythonPlan, pythonPart } from "../services/python/python-part.ts";
-import { ROUTER } from "../services/router/service.ts";
-import type { Part } from "../services/supervisor/part.ts";
-import type { Prepared } from "./plan-app.ts";
-import type { System } from "./system.ts";
+import { resolveBricks } from "../../services/bricks/definitions/resolve.ts";
+import { kindOf } from "../../services/bricks/models/kinds.ts";
+import { BRIDGE } from "../../services/bridge/client.ts";
+import { enforcing } from "../../services/bridge/grants.ts";
+import { InputError, messageOf } from "../../services/files/input-error.ts";
+import { walk } from "../../services/files/walk.ts";
+import { type App, PYTHON_ENTRY } from "../../services/manifest/app-folder.ts";
+import { canBubblewrap } from "../../services/python/bubblewrap.ts";
+import { checkSources } from "../../services/python/interpreter.ts";
+import { type PythonPlan, pythonPart } from "../../services/python/python-part.ts";
+import { ROUTER } from "../../services/router/service.ts";
+import type { Part } from "../../services/supervisor/part.ts";
+import type { System } from "../system.ts";
+import type { Prepared } from "./app.ts";
 
 function sourcesOf(app: App): string[] {
   const files = ["python", "bricks", "python-libraries"].flatMap(
@@ -40,8 +40,8 @@ async function withRunners(
     return { parts: [pythonPart(plan)], notes: [note] };
   }
 
-  const { findModel } = await import("../services/bricks/models/paths.ts");
-  const { serveRunners } = await import("../services/bricks/models/runner/serve.ts");
+  const { findModel } = await import("../../services/bricks/models/paths.ts");
+  const { serveRunners } = await import("../../services/bricks/models/runner/serve.ts");
   const problems: string[] = [];
   const bricks = served.flatMap((brick) => {
     try {

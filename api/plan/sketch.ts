@@ -1,11 +1,11 @@
 /** What runs on the MCU for an app: its sketch, or on a simulated MCU the stand-in for that. */
-import { SKETCH_PRIORITY, sketchPart } from "../boards/sim/sketch.ts";
-import type { ObjectRecord } from "../kernel/syscall/objects.ts";
-import { bundleCached } from "../services/bundler/cache.ts";
-import { type App, SKETCH_STAND_IN } from "../services/manifest/app-folder.ts";
-import * as api from "./index.ts";
-import type { Prepared } from "./plan-app.ts";
-import type { System } from "./system.ts";
+import { SKETCH_PRIORITY, sketchPart } from "../../boards/sim/sketch.ts";
+import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
+import { bundleCached } from "../../services/bundler/cache.ts";
+import { type App, SKETCH_STAND_IN } from "../../services/manifest/app-folder.ts";
+import * as api from "../index.ts";
+import type { System } from "../system.ts";
+import type { Prepared } from "./app.ts";
 
 async function planStandIn(
   { kernel }: System,
@@ -36,13 +36,13 @@ export async function planSketch(system: System, app: App): Promise<Prepared> {
 
   const hasSketch = app.has("sketch/sketch.ino");
   if (sketchUses !== undefined && hasSketch)
-    return (await import("./plan-native-sketch.ts")).planNativeSketch(system, app, sketchUses);
+    return (await import("./native-sketch.ts")).planNativeSketch(system, app, sketchUses);
 
   const mcuDevice = app.manifest.brezza.uses.find((used) =>
     system.board.devices.some(({ name, spec }) => name === used && spec.backend === "bridge"),
   );
   if (target !== undefined && (hasSketch || mcuDevice !== undefined))
-    return (await import("./plan-upload.ts")).planUpload(system, app, target, mcuDevice);
+    return (await import("./upload.ts")).planUpload(system, app, target, mcuDevice);
 
   const note = "brezza does not upload the sketch; do that with arduino-cli";
   return { parts: [], notes: hasSketch ? [note] : [], inputs: [], signature: "" };

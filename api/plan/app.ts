@@ -1,20 +1,20 @@
 /** From an app's folder to the parts that the supervisor runs. */
 
-import type { ObjectRecord } from "../kernel/syscall/objects.ts";
-import type { BrickSetup } from "../services/bricks/brick.ts";
-import { bundleCached } from "../services/bundler/cache.ts";
-import type { ScriptSource } from "../services/bundler/script.ts";
-import { type App, PYTHON_ENTRY, TYPESCRIPT_ENTRY } from "../services/manifest/app-folder.ts";
-import { appLayers } from "../services/properties/service/app-layers.ts";
-import type { Part } from "../services/supervisor/part.ts";
-import { safeStatePart } from "../services/supervisor/safe-state.ts";
-import { threadPart } from "../services/supervisor/script-part.ts";
-import type { BrickNeeds } from "./app-bricks.ts";
-import { environmentOf } from "./app-environment.ts";
-import { resolveUses } from "./app-permissions.ts";
-import * as api from "./index.ts";
-import { planSketch } from "./plan-sketch.ts";
-import type { System } from "./system.ts";
+import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
+import type { BrickSetup } from "../../services/bricks/brick.ts";
+import { bundleCached } from "../../services/bundler/cache.ts";
+import type { ScriptSource } from "../../services/bundler/script.ts";
+import { type App, PYTHON_ENTRY, TYPESCRIPT_ENTRY } from "../../services/manifest/app-folder.ts";
+import { appLayers } from "../../services/properties/service/app-layers.ts";
+import type { Part } from "../../services/supervisor/part.ts";
+import { safeStatePart } from "../../services/supervisor/safe-state.ts";
+import { threadPart } from "../../services/supervisor/script-part.ts";
+import * as api from "../index.ts";
+import type { System } from "../system.ts";
+import type { BrickNeeds } from "./bricks.ts";
+import { environmentOf } from "./environment.ts";
+import { resolveUses } from "./permissions.ts";
+import { planSketch } from "./sketch.ts";
 
 /** An app, or one of its programs, ready to be run. */
 export interface Prepared {
@@ -62,7 +62,9 @@ async function planTypeScript(
   const common = { kernel, name: app.folder, priority, uses, environment, bricks, watchdog };
   // Virtual time is one kernel's, so it runs all apps in one process.
   const isOwnProcess = isolation === "process" && !kernel.clock.isVirtual;
-  const { processPart } = isOwnProcess ? await import("../services/process/process-part.ts") : {};
+  const { processPart } = isOwnProcess
+    ? await import("../../services/process/process-part.ts")
+    : {};
   return fromScript(
     app,
     TYPESCRIPT_ENTRY,
@@ -89,7 +91,7 @@ export async function planApp(
     setups,
     warnings,
     uses: brought,
-  } = asksForAny ? await (await import("./app-bricks.ts")).brickNeeds(system, app) : NO_NEEDS;
+  } = asksForAny ? await (await import("./bricks.ts")).brickNeeds(system, app) : NO_NEEDS;
   const uses = resolveUses(system, app, brought);
   const environment = environmentOf(app, system.board, variables);
   const hasSafeState = Object.keys(safe.leds).length + safe.calls.length > 0;
@@ -108,7 +110,7 @@ export async function planApp(
       ? planTypeScript(system, app, uses, environment, setups)
       : prepared([]),
     app.has(PYTHON_ENTRY)
-      ? import("./plan-python.ts").then(({ planPython }) =>
+      ? import("./python.ts").then(({ planPython }) =>
           planPython(system, app, environment, changedSince),
         )
       : prepared([]),

@@ -1,15 +1,15 @@
 import { join } from "node:path";
-import { InputError } from "../services/files/input-error.ts";
-import { packageRoot } from "../services/files/package-root.ts";
-import { stateFolder } from "../services/files/state-folder.ts";
-import type { App } from "../services/manifest/app-folder.ts";
-import type { SketchTarget } from "../services/sketch/arduino-cli.ts";
-import { McuSlot } from "../services/sketch/mcu-slot.ts";
-import { McuRecord } from "../services/sketch/records.ts";
-import { readSketch } from "../services/sketch/sources.ts";
-import { uploadPart } from "../services/sketch/upload-part.ts";
-import type { Prepared } from "./plan-app.ts";
-import type { System } from "./system.ts";
+import { InputError } from "../../services/files/input-error.ts";
+import { packageRoot } from "../../services/files/package-root.ts";
+import { stateFolder } from "../../services/files/state-folder.ts";
+import type { App } from "../../services/manifest/app-folder.ts";
+import type { SketchTarget } from "../../services/sketch/arduino-cli.ts";
+import { McuSlot } from "../../services/sketch/mcu-slot.ts";
+import { McuRecord } from "../../services/sketch/records.ts";
+import { readSketch } from "../../services/sketch/sources.ts";
+import { uploadPart } from "../../services/sketch/upload-part.ts";
+import type { System } from "../system.ts";
+import type { Prepared } from "./app.ts";
 
 const slots = new WeakMap<System, McuSlot>();
 

@@ -5,7 +5,7 @@ import { dirname, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { BuildFailure, Plugin } from "esbuild";
 import { FILE_VARIABLE } from "../../api/testing/settings.ts";
-import { loadEsbuild, stopEsbuild } from "../../services/bundler/esbuild.ts";
+import { build, stopEsbuild } from "../../services/bundler/esbuild.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { packageRoot } from "../../services/files/package-root.ts";
 import { readTextFile } from "../../services/files/text-file.ts";
@@ -51,7 +51,7 @@ function resolution(tap: string): Plugin {
 async function compileFile(file: string, outfile: string, tap: string): Promise<void> {
   const meta = { url: urlOf(file), filename: file, dirname: dirname(file) };
   try {
-    await (await loadEsbuild()).build({
+    await build({
       entryPoints: [file],
       outfile,
       bundle: true,
@@ -86,7 +86,6 @@ export async function compileTests(
     name: relative(".", file),
     built: `./${index}.mjs`,
   }));
-  await loadEsbuild();
   await Promise.all(
     tests.map(({ file, built }) => compileFile(file, join(folder, built), tap)),
   ).finally(stopEsbuild);

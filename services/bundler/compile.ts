@@ -2,7 +2,7 @@
 import { relative, resolve } from "node:path";
 import type { BuildFailure, Message } from "esbuild";
 import { InputError } from "../files/input-error.ts";
-import { loadEsbuild } from "./esbuild.ts";
+import { build } from "./esbuild.ts";
 import { HOST, type NameForNode, resolution } from "./resolution.ts";
 
 export interface Source {
@@ -52,7 +52,6 @@ export async function compile(
   nameForNode: NameForNode = (file) => file,
 ): Promise<Bundle> {
   const { root, entry } = source;
-  const { build } = await loadEsbuild();
   try {
     const { outputFiles, metafile } = await build({
       stdin: {

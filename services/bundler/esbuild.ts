@@ -1,26 +1,40 @@
 import { createRequire } from "node:module";
 import type * as Esbuild from "esbuild";
 
-let loaded: typeof Esbuild | undefined;
+let loading: Promise<typeof Esbuild> | undefined;
+let builds = 0;
 
 /**
  * esbuild's native binary is one of its optional dependencies. Where those were omitted, its
- * WebAssembly build does the same work, more slowly. Loaded on first use: a cached app needs neither.
+ * WebAssembly build does the same work, more slowly.
  */
-export async function loadEsbuild(): Promise<typeof Esbuild> {
-  if (loaded !== undefined) return loaded;
+async function load(): Promise<typeof Esbuild> {
   const require = createRequire(import.meta.url);
   try {
     const native = require("esbuild") as typeof Esbuild;
     await native.transform("");
-    loaded = native;
+    return native;
   } catch {
-    loaded = require("esbuild-wasm") as typeof Esbuild;
+    return require("esbuild-wasm") as typeof Esbuild;
   }
-  return loaded;
 }
 
-/** Ends esbuild's helper process, which would otherwise hold its memory for as long as the apps run. */
+/** esbuild is loaded at the first call, so a cached app does without it. */
+export const build: typeof Esbuild.build = async (options) => {
+  builds++;
+  try {
+    loading ??= load();
+    return await (await loading).build(options);
+  } finally {
+    builds--;
+  }
+};
+
+/**
+ * Ends esbuild's helper process, which would otherwise hold its memory for as long as the apps run.
+ * It stays while another runtime of this process builds, since that build would never settle.
+ */
 export async function stopEsbuild(): Promise<void> {
-  await loaded?.stop();
+  const esbuild = await loading;
+  if (builds === 0) await esbuild?.stop();
 }

@@ -17,8 +17,6 @@ import { allEnd, isAlive } from "../support/processes.ts";
 import { chunked, holds } from "../support/property.ts";
 import { wasmExport } from "./wasm-export.ts";
 
-t.jobs = 3;
-
 async function open(t, path: string, options = {}) {
   const engine = await openEngine(path, options);
   t.teardown(() => engine.close());

@@ -122,3 +122,12 @@ t.test(
     t.same(events.logs(), ["one", "one", "one", "two", "two"]);
   },
 );
+
+t.test("a runtime that has built its apps does not cut off the build of another", async (t) => {
+  const before = `import * as Schema from "effect/Schema";`;
+  const [slow, quick] = await Promise.all([
+    runApps({ slow: { before, main: "yield* log(typeof Schema.Struct);" } }),
+    runApps({ quick: "yield* log(1);" }),
+  ]);
+  t.same([slow.logs("slow"), quick.logs("quick")], [["function"], ["1"]]);
+});

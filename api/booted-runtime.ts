@@ -7,6 +7,8 @@ import { Alarm } from "../kernel/alarms.ts";
 import { Completion } from "../kernel/completion.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { type Timeout, toMicros } from "../kernel/timeout.ts";
+import { InputError } from "../services/files/input-error.ts";
+import { suggest } from "../services/files/nearest.ts";
 import type { ReplayOutcome } from "../services/recording/outcome.ts";
 import type { AppStatus, RuntimeEvent } from "../services/supervisor/events.ts";
 import { describeStall } from "../services/supervisor/stall.ts";
@@ -17,9 +19,6 @@ import { Launcher } from "./launcher.ts";
 import type { CpuLoad, Inspection, Runtime } from "./runtime-api.ts";
 import type { System } from "./system.ts";
 
-/** A kernel whose threads all wait for outside events has no timer of its own to keep Node alive. */
-const KEEP_ALIVE_MILLIS = 2 ** 31 - 1;
-
 export class BootedRuntime implements Runtime {
   readonly kernel: Kernel;
   readonly supervisor: Supervisor;
@@ -27,7 +26,6 @@ export class BootedRuntime implements Runtime {
   readonly #launcher: Launcher;
   readonly #inspector: Inspector;
   readonly #stopped = new Completion("for the runtime to shut down");
-  readonly #keepAlive = setInterval(() => {}, KEEP_ALIVE_MILLIS);
   /** How many calls of `run` have a time limit. */
   #limitedRuns = 0;
   #shutdown: Promise<void> | undefined;
@@ -70,8 +68,11 @@ export class BootedRuntime implements Runtime {
     kernel.disarm(alarm);
   }
 
-  stop(app: string): Promise<void> {
+  async stop(app: string): Promise<void> {
     const supervisor = this.supervisor;
+    const known = supervisor.statuses.map((status) => status.app);
+    if (!known.includes(app))
+      throw new InputError(app, `no app with this folder name was started; ${suggest(app, known)}`);
     return this.#inKernel(() =>
       supervisor.stop(supervisor.activeApps.filter(({ plan }) => plan.name === app)),
     );
@@ -131,7 +132,6 @@ export class BootedRuntime implements Runtime {
         await this.#closeDashboard?.();
         this.system.close();
         await Promise.all([this.flushLogs(), this.system.recorder?.close()]);
-        clearInterval(this.#keepAlive);
       });
     return this.#shutdown;
   }

@@ -45,13 +45,11 @@ export async function onBoard<Result>(
   use: (system: System) => Effect.Effect<Result, unknown, Scope>,
 ): Promise<Result> {
   const system = await assembleSystem(options);
-  const keepAlive = setInterval(() => {}, 1000);
   try {
     return await system.kernel.run(() => withEveryDevice(system.kernel, () => use(system)));
   } finally {
     await system.kernel.run(system.supervisor.stopAll());
     system.close();
-    clearInterval(keepAlive);
   }
 }
 

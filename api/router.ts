@@ -6,6 +6,7 @@ import { Router } from "../services/router/router.ts";
 import { ROUTER, type RouterSettings, startRouter } from "../services/router/service.ts";
 import { RUNTIME_NAME, type RuntimeEvent } from "../services/supervisor/events.ts";
 import { Supervisor } from "../services/supervisor/supervisor.ts";
+import { keepAlive } from "./keep-alive.ts";
 
 export interface StandaloneSettings
   extends Pick<RouterSettings, "socket" | "socketAccess" | "listen" | "monitor" | "allowRemote"> {
@@ -34,6 +35,7 @@ export async function bootRouter(settings: StandaloneSettings): Promise<Standalo
     { kernel, supervisor, accounts: new CpuAccounts(kernel), router },
     { ...settings, mcu },
   );
+  const alive = keepAlive();
   await running.lineTried;
   return {
     addresses: running.addresses,
@@ -42,6 +44,7 @@ export async function bootRouter(settings: StandaloneSettings): Promise<Standalo
       await kernel.run(supervisor.stopAll());
       running.close();
       kernel.halt();
+      alive.close();
     },
   };
 }

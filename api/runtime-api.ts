@@ -81,7 +81,7 @@ export interface Runtime {
   start(...folders: string[]): Promise<void>;
   /** Resolves when every app has ended, or when `duration` has passed on the kernel's clock. */
   run(duration?: Timeout): Promise<void>;
-  /** Stops one app, by its folder's name, and waits for its finalizers. */
+  /** Stops one app, by its folder's name, and waits for its finalizers. Rejects with an `InputError` if none has that name. */
   stop(app: string): Promise<void>;
   /** Every app that was started, with its state now. */
   apps(): AppStatus[];

@@ -23,6 +23,7 @@ import { RUNTIME_NAME, type RuntimeEvent } from "../services/supervisor/events.t
 import { Supervisor } from "../services/supervisor/supervisor.ts";
 import { EventTracer } from "../services/trace/trace-events.ts";
 import { TraceFile } from "../services/trace/trace-file.ts";
+import { keepAlive } from "./keep-alive.ts";
 import type { Recorder } from "./recorder.ts";
 import type { Replay } from "./replay.ts";
 import type { BootOptions } from "./runtime-api.ts";
@@ -50,6 +51,25 @@ export interface System {
   close(): void;
 }
 
+function checkOptions({ virtualTime, watch, dashboard }: BootOptions): void {
+  const [flag, awaited] = watch ? ["--watch", "a change"] : ["--dashboard", "the page"];
+  if (virtualTime && (watch || dashboard))
+    throw new InputError(
+      flag,
+      `virtual time would not wait for ${awaited}; leave one of the two out`,
+    );
+}
+
+function checkSimulated({ name, mcu, devices }: Board): void {
+  const real = mcu && !mcu.sketchUses ? "the MCU" : devices.find(({ mock }) => !mock)?.name;
+  if (real !== undefined)
+    throw new InputError(
+      "--virtual-time",
+      `${real} of board ${name} keeps real time; add --board sim`,
+    );
+}
+
+/** It keeps Node alive until it is closed. Rejects with an `InputError`. */
 export async function assembleSystem(given: BootOptions): Promise<System> {
   const recording = given.record === undefined ? undefined : await import("./recorder.ts");
   const recorded =
@@ -57,18 +77,7 @@ export async function assembleSystem(given: BootOptions): Promise<System> {
       ? undefined
       : (await import("./replay.ts")).openReplay(given.replay, given);
   const options = recorded?.options ?? recording?.seeded(given) ?? given;
-  if (options.watch && options.virtualTime) {
-    throw new InputError(
-      "--watch",
-      "virtual time would not wait for a change; leave one of the two out",
-    );
-  }
-  if (options.dashboard && options.virtualTime) {
-    throw new InputError(
-      "--dashboard",
-      "virtual time would not wait for the page; leave one of the two out",
-    );
-  }
+  checkOptions(options);
   const boardFile = recorded?.boardFile ?? chooseBoard(options.board);
   const kernel = new Kernel(options);
   const listeners = new Set(options.onEvent && [options.onEvent]);
@@ -100,7 +109,7 @@ export async function assembleSystem(given: BootOptions): Promise<System> {
     boardFile,
   );
 
-  const opened: { close(): void }[] = [];
+  const opened: { close(): void }[] = [keepAlive()];
   const close = (): void => {
     kernel.halt();
     for (const resource of opened.splice(0).reverse()) resource.close();
@@ -111,13 +120,7 @@ export async function assembleSystem(given: BootOptions): Promise<System> {
   try {
     const { mcu } = board;
     const stockRouter = options.router === "replace" ? undefined : mcu?.stockRouter;
-    const real = mcu && !mcu.sketchUses ? "the MCU" : board.devices.find(({ mock }) => !mock)?.name;
-    if (options.virtualTime && real !== undefined) {
-      throw new InputError(
-        "--virtual-time",
-        `${real} of board ${board.name} keeps real time; add --board sim`,
-      );
-    }
+    if (options.virtualTime) checkSimulated(board);
     const sketchOutput = new LineSplitter((line) => sketchLog.log("info", line));
     const sketchLog = supervisor.throttledLog(RUNTIME_NAME, "sketch: ");
     const routing = await startRouter(

@@ -75,8 +75,6 @@ export async function router(settings: RouterCommandSettings): Promise<never> {
     );
   }
 
-  // With only a serial line that waits to be opened, nothing else would keep Node alive.
-  setInterval(() => {}, 2 ** 31 - 1);
   await stopped;
   await running.shutdown();
   await printer.flush();

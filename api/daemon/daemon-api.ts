@@ -1,7 +1,8 @@
 /** The contract of `startDaemon`. */
 import type { BootOptions, Runtime } from "../runtime-api.ts";
 
-export interface DaemonOptions extends Omit<BootOptions, "virtualTime" | "replay"> {
+export interface DaemonOptions
+  extends Omit<BootOptions, "virtualTime" | "replay" | "explore" | "watch"> {
   /** The folder of the user's apps. Default: App Lab's. */
   readonly apps?: string | undefined;
   /** Starts every app in that folder that has not been stopped on request. */

@@ -124,6 +124,7 @@ t.test("apps stop in reverse order, and their finalizers can still call the sket
     tick: "for (;;) yield* sleep(10);",
   });
   await runtime.run(100);
+  await t.rejects(runtime.stop("bb"), /no app with this folder name was started; did you mean "b"/);
   await runtime.stop("b");
   t.same(
     runtime.apps().map(({ state }) => state),

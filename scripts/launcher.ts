@@ -5,7 +5,6 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Script } from "node:vm";
-import { crc32 } from "node:zlib";
 
 interface Bundle {
   readonly file: string;
@@ -24,10 +23,19 @@ const SAVE_AFTER_MILLIS = 300;
 const { file, hash } = process.argv[2] === "run" ? RUN_BUNDLE : BUNDLE;
 const bundle = join(__dirname, "bundles", file);
 
+/** FNV-1a, by words. zlib has a CRC, but takes longer to load than this does to run. */
+function checksum(code: Buffer): number {
+  const view = new DataView(code.buffer, code.byteOffset, code.length);
+  let sum = code.length;
+  for (let at = 0; at + 4 <= code.length; at += 4)
+    sum = Math.imul(sum ^ view.getInt32(at, true), 0x01000193);
+  return sum;
+}
+
 /** V8 itself checks only that the source has the same length, and damaged code kills it. */
 function headerFor(code: Buffer): Buffer {
   return Buffer.from(
-    `${FORMAT_VERSION} ${hash} ${process.version} ${process.arch} ${crc32(code)}\n`,
+    `${FORMAT_VERSION} ${hash} ${process.version} ${process.arch} ${checksum(code)}\n`,
   );
 }
 
@@ -70,7 +78,7 @@ function saveSoon(path: string, script: Script): void {
 
 /** These take milliseconds each to load, and most starts use few of them. */
 const SLOW_MODULES =
-  /^node:(child_process|crypto|dgram|net|stream|stream\/\w+|tty|worker_threads)$/;
+  /^node:(child_process|crypto|dgram|fs\/promises|module|net|stream|stream\/\w+|tty|worker_threads)$/;
 
 function requireAtFirstUse(name: string): unknown {
   if (!SLOW_MODULES.test(name)) return require(name);

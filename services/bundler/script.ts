@@ -45,12 +45,11 @@ export class AppScript {
 
     const filename = join(root, entry);
     const meta = { url: pathToFileURL(filename).href, filename, dirname: dirname(filename) };
-    const nodeRequire = createRequire(filename);
     const require = (name: string): unknown => {
       const builtin = name.replace(/^node:/, "");
       return (
         (builtin === "process" || builtin === "console" ? globals[builtin] : undefined) ??
-        nodeRequire(name)
+        createRequire(filename)(name)
       );
     };
     let exported: { main: unknown } | undefined;

@@ -34,18 +34,19 @@ function overlay<Target extends object>(
   });
 }
 
-function outputStream(domain: Domain, level: LogLevel): Writable {
+/** Its stream is made at first use, since loading Node's streams adds a tenth to a thread app's start. */
+function output(domain: Domain, level: LogLevel): { lines: LineSplitter; stream(): Writable } {
   const lines = new LineSplitter((line) => domain.log(level, line));
   domain.onClose(() => lines.flush());
-  return new Writable({
-    write: (chunk: Buffer, _encoding, done) => {
-      lines.write(chunk);
-      done();
-    },
-  });
+  const write = (chunk: Buffer, _encoding: string, done: () => void): void => {
+    lines.write(chunk);
+    done();
+  };
+  let stream: Writable | undefined;
+  return { lines, stream: () => (stream ??= new Writable({ write })) };
 }
 
-function appConsole(domain: Domain, stdout: Writable, stderr: Writable): Console {
+function appConsole(domain: Domain, stdout: LineSplitter, stderr: LineSplitter): Console {
   const at =
     (level: LogLevel) =>
     (...values: unknown[]): void =>
@@ -57,7 +58,9 @@ function appConsole(domain: Domain, stdout: Writable, stderr: Writable): Console
     warn: at("warn"),
     error: at("error"),
   };
-  return Object.assign(new Console(stdout, stderr), levels);
+  // With these options, a console needs nothing of a stream but `write`.
+  const options = { stdout, stderr, ignoreErrors: false, colorMode: false };
+  return Object.assign(new Console(options as never), levels);
 }
 
 function virtualClocks(clock: Clock): { Date: DateConstructor; performance: unknown } {
@@ -87,16 +90,25 @@ export function appGlobals(
   env: NodeJS.ProcessEnv = process.env,
 ): Record<string, unknown> {
   const { clock } = domain.kernel;
-  const stdout = outputStream(domain, "info");
-  const stderr = outputStream(domain, "error");
+  const stdout = output(domain, "info");
+  const stderr = output(domain, "error");
   const exit = (code: number | string = 0): never => {
     const request = new ExitRequest(Number(code));
     domain.fault(request);
     throw request;
   };
   return {
-    console: appConsole(domain, stdout, stderr),
-    process: overlay(process, { stdout, stderr, exit, env }),
+    console: appConsole(domain, stdout.lines, stderr.lines),
+    process: overlay(process, {
+      get stdout() {
+        return stdout.stream();
+      },
+      get stderr() {
+        return stderr.stream();
+      },
+      exit,
+      env,
+    }),
     Math: seededMath(domain),
     ...(clock.isVirtual && virtualClocks(clock)),
     ...appTimers(domain),

@@ -23,6 +23,27 @@ function onlyApp(): Domain | undefined {
   return roots.size === 1 ? [...running.keys()].at(-1) : undefined;
 }
 
+/** Node makes the stream when it is first asked for, which takes milliseconds. Returns the way to undo it. */
+function divert(name: "stdout" | "stderr", onLine: (line: string) => void): () => void {
+  const lines = new LineSplitter(onLine);
+  const write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    lines.write(chunk);
+    const done = rest.at(-1);
+    if (typeof done === "function") queueMicrotask(() => done());
+    return true;
+  };
+  const original = Object.getOwnPropertyDescriptor(process, name) as PropertyDescriptor;
+  let stream: object | undefined;
+  Object.defineProperty(process, name, {
+    get: () => (stream ??= Object.assign(original.get?.call(process), { write })),
+  });
+  return () => {
+    lines.flush();
+    Object.defineProperty(process, name, original);
+    if (stream !== undefined) Reflect.deleteProperty(stream, "write");
+  };
+}
+
 /** What cannot be traced to an app goes to `log`. Returns the way to undo it all. */
 export function captureStrays(
   kernel: Kernel,
@@ -39,27 +60,9 @@ export function captureStrays(
   };
   process.on("uncaughtException", onError).on("unhandledRejection", onError);
 
-  const restorers = (
-    [
-      [process.stdout, "info"],
-      [process.stderr, "error"],
-    ] as const
-  ).map(([stream, level]) => {
-    const { write } = stream;
-    const lines = new LineSplitter((line) =>
-      ((kernel.scheduler.current?.domain ?? onlyApp())?.log ?? log)(level, line),
-    );
-    stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-      lines.write(chunk);
-      const done = rest.at(-1);
-      if (typeof done === "function") queueMicrotask(() => done());
-      return true;
-    };
-    return (): void => {
-      lines.flush();
-      stream.write = write;
-    };
-  });
+  const logAt = (level: LogLevel) => (line: string) =>
+    ((kernel.scheduler.current?.domain ?? onlyApp())?.log ?? log)(level, line);
+  const restorers = [divert("stdout", logAt("info")), divert("stderr", logAt("error"))];
   return () => {
     process.off("uncaughtException", onError).off("unhandledRejection", onError);
     for (const restore of restorers) restore();

@@ -29,10 +29,12 @@ export interface Shipment {
 }
 
 function checkBoard(probe: string, target: Target): void {
-  const [system, cpu, node = ""] = probe.split(" ");
+  const [system, cpu, bits, node = ""] = probe.split(" ");
   const needed = TARGET_OF.get(`${system} ${cpu}`);
   if (needed === undefined)
     throw new Error(`it is ${system} on ${cpu}, and bundles are for Linux on arm64 or x64`);
+  // Raspberry Pi OS runs its 32-bit programs on a 64-bit kernel.
+  if (bits === "32") throw new Error("its programs are 32-bit; install a 64-bit system");
   if (needed !== target)
     throw new Error(`it is ${needed} and the bundle is ${target}; build with --target ${needed}`);
   if (node === "") throw new Error("it has no Node.js; run there: sudo apt install nodejs");

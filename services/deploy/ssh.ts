@@ -6,20 +6,29 @@ import { systemCause } from "../files/input-error.ts";
 import { MARK } from "./protocol.ts";
 
 const MOST_ERROR_LENGTH = 2000;
-/** ssh takes the first value that it is given, so the user's own go before these. */
-const DEFAULTS = ["ConnectTimeout=15", "ServerAliveInterval=10", "Compression=yes"];
+/** ssh takes the first value that it is given, so these yield to the user's flags, and not to ssh_config. */
+const DEFAULTS = [
+  "ConnectTimeout=15",
+  "ServerAliveInterval=10",
+  "Compression=yes",
+  // What a host's entry sets up for logins would make ssh refuse the command, or clash with an open login.
+  "RemoteCommand=none",
+  "ClearAllForwardings=yes",
+];
+/** Any other status is the remote command's. */
+const SSH_FAILED = 255;
 
 /** It holds no single quote, backslash or line break, so any login shell hands it to sh as it is. */
 function remoteCommand(agentBytes: number): string {
   const load = `const b=Buffer.alloc(${agentBytes});for(let n=0;n<b.length;)n+=fs.readSync(0,b,n,b.length-n)||process.exit(1);new Function(process.argv[1],String(b))(require)`;
-  const probe = `echo; echo ${MARK}$(uname -s) $(uname -m) $(node --version 2>/dev/null)`;
+  const probe = `echo; echo ${MARK}$(uname -s) $(uname -m) $(getconf LONG_BIT || echo 64) $(node --version 2>/dev/null)`;
   return `sh -c '${probe}; exec node -e "${load}" require'`;
 }
 
 export class Connection {
   readonly #child: ChildProcessWithoutNullStreams;
   readonly #lines: AsyncIterator<string>;
-  readonly #closed: Promise<unknown>;
+  readonly #closed: Promise<number | null>;
   #errors = "";
 
   constructor(host: string, sshArguments: readonly string[], agentBytes: number) {
@@ -43,12 +52,19 @@ export class Connection {
     return new Promise((resolve) => this.#child.stdin.write(bytes, (error) => resolve(!error)));
   }
 
-  /** The board's next line. Throws what ssh said if there is none. */
+  /** The board's next line. Throws what ssh or the board said if there is none. */
   async receive(): Promise<string> {
-    for (let line = await this.#lines.next(); !line.done; line = await this.#lines.next())
+    let printed = "";
+    for (let line = await this.#lines.next(); !line.done; line = await this.#lines.next()) {
       if (line.value.startsWith(MARK)) return line.value.slice(MARK.length);
-    await this.#closed;
-    throw new Error(this.#errors.trim() || "the connection was cut");
+      printed = line.value.trim().slice(0, MOST_ERROR_LENGTH) || printed;
+    }
+    const status = (await this.#closed) ?? SSH_FAILED;
+    const errors = this.#errors.trim();
+    if (status <= 0 || status === SSH_FAILED) throw new Error(errors || "the connection was cut");
+    // An account without a shell says so on its standard output.
+    const lines = [errors, printed, `the board's command ended with exit code ${status}`];
+    throw new Error(lines.filter(Boolean).join("\n"));
   }
 
   /** From now on it does not keep the process alive, and ends with it. */

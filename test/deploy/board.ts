@@ -73,7 +73,10 @@ IdentityAgent none
 StrictHostKeyChecking accept-new
 UserKnownHostsFile ${at("known_hosts")}
 LogLevel ERROR
-Host board
+Host for-logins
+  RemoteCommand tmux
+  RequestTTY force
+Host board for-logins
   IdentityFile ${at("user")}
 Host locked
   IdentityFile ${at("stranger")}

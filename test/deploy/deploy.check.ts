@@ -93,6 +93,11 @@ t.test("a board that is not ready is told what it needs, and is left alone", asy
   t.match(await answering("node", "echo v20.18.1"), "has Node.js v20.18.1; install 20.19");
   const other = `[ $1 = -s ] && echo Linux || echo ${process.arch === "x64" ? "aarch64" : "x86_64"}`;
   t.match(await answering("uname", other), "build with --target linux-");
+  t.match(await answering("getconf", "echo 32"), "install a 64-bit system");
+  t.equal(
+    await answering("sh", "echo This account is not available.; exit 1"),
+    "This account is not available.\nthe board's command ended with exit code 1",
+  );
   writeFiles(board.home, { "no-lingering": "" });
   t.match((await send()).reason, "sudo loginctl enable-linger brezza-test");
   rmSync(join(board.home, "no-lingering"));
@@ -106,7 +111,7 @@ t.test("a first install that was cut goes on where it ended", async (t) => {
   t.notOk(existsSync(join(root, "current")));
 
   const { connections } = board.cable;
-  const result = await send();
+  const result = await send({ hosts: ["for-logins"] });
   t.match(result, { outcome: "deployed", release: /^1-/ });
   t.ok(result.sentBytes < firstSize * 0.7);
   t.equal(board.cable.connections, connections + 1);

@@ -5,14 +5,14 @@ import type { Outcome, Request } from "../protocol.ts";
 import { awaitHealthy, reportOf } from "./health.ts";
 import { inHome, inRoot, setLink } from "./layout.ts";
 import { flushToDisk, releaseAt, switchTo } from "./releases.ts";
-import { installedUnit, installUnit, systemctl, unitText } from "./service.ts";
+import { installedUnit, installUnit, startDaemon, systemctl, unitText } from "./service.ts";
 
-/** The old daemon stops first, so that it never sees the new release's files. */
-function restartOn(release: string, unit: string): void {
+/** The old daemon stops first, so that it never sees the new release's files. Gives what `startDaemon` does. */
+function restartOn(release: string, unit: string): () => boolean {
   installUnit(unit);
   systemctl("stop");
   switchTo(release);
-  systemctl("start");
+  return startDaemon();
 }
 
 function offerCommand(): void {
@@ -35,9 +35,9 @@ export async function activate(
   let reason: string;
   try {
     step(`starting release ${release}`);
-    restartOn(release, unitText());
+    const hasEnded = restartOn(release, unitText());
     step("waiting for the apps to come up and stay up");
-    await awaitHealthy(release, request);
+    await awaitHealthy(release, request, hasEnded);
     setLink(inRoot("good"), `releases/${release}`);
     offerCommand();
     flushToDisk();
@@ -54,9 +54,9 @@ export async function activate(
       return { outcome: "failed", reason: `${reason}\nNo release ran before, so none runs now.` };
     }
     step(`going back to release ${good}`);
-    restartOn(good, unitBefore ?? unitText());
+    const hasEnded = restartOn(good, unitBefore ?? unitText());
     flushToDisk();
-    await awaitHealthy(good, request);
+    await awaitHealthy(good, request, hasEnded);
     return { outcome: "rolled-back", release: good, reason };
   } catch (error) {
     const also = `Going back did not help: ${messageOf(error)}`;

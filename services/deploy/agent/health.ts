@@ -10,7 +10,7 @@ import type { AppState } from "../../supervisor/events.ts";
 import type { Request } from "../protocol.ts";
 import { inHome, inRoot, STATE_IN_HOME } from "./layout.ts";
 import { appsOf, folderOf } from "./releases.ts";
-import { hasEnded, lastLines } from "./service.ts";
+import { lastLines } from "./service.ts";
 
 const POLL_MILLIS = 400;
 const MOST_ANSWER_MILLIS = 15_000;
@@ -71,6 +71,7 @@ function awaited(report: Report | undefined, apps: readonly string[]): string[] 
 export async function awaitHealthy(
   release: string,
   { timeoutMillis, settleMillis }: Request,
+  hasEnded: () => boolean,
 ): Promise<void> {
   const apps = appsOf(release);
   const deadline = performance.now() + timeoutMillis;

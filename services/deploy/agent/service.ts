@@ -11,6 +11,10 @@ const UNIT = "brezza.service";
 const UNIT_IN_HOME = `.config/systemd/user/${UNIT}`;
 const MOST_COMMAND_MILLIS = 120_000;
 
+/**
+ * Only what a user's systemd can apply without a user namespace, in which the groups that own the devices
+ * are lost. `RestrictSUIDSGID` is left out: it refuses every `openat2`, which bubblewrap and tar may need.
+ */
 export function unitText(): string {
   const node = dirname(process.execPath).replace(/["\\]/g, "\\$&").replaceAll("%", "%%");
   return `# Written by brezza deploy. Make changes with: systemctl --user edit brezza
@@ -27,13 +31,13 @@ RestartSec=2
 # The daemon stops its apps in order, and one that runs out of memory does not end the others.
 KillMode=mixed
 OOMPolicy=continue
-TimeoutStopSec=30
+# Less than the 120 s that all units of a user get when the board shuts down.
+TimeoutStopSec=90
 UMask=0027
 LimitCORE=0
 NoNewPrivileges=yes
 KeyringMode=private
 LockPersonality=yes
-RestrictSUIDSGID=yes
 RestrictAddressFamilies=AF_UNIX AF_INET AF_INET6 AF_NETLINK AF_BLUETOOTH AF_CAN
 SystemCallArchitectures=native
 SystemCallFilter=~@clock @cpu-emulation @module @obsolete @raw-io @reboot @swap
@@ -54,7 +58,7 @@ function run(command: string, ...args: string[]): string {
   throw new Error(`${command} ${args.join(" ")}: ${error ? systemCause(error) : stderr.trim()}`);
 }
 
-export function systemctl(verb: "start" | "stop" | "disable"): void {
+export function systemctl(verb: "stop" | "disable"): void {
   run("systemctl", "--user", verb, UNIT);
 }
 
@@ -64,7 +68,7 @@ export function ensureLingering(): void {
   if (uid === 0) throw new Error("apps are not run as root; deploy as another user");
   if (existsSync(`/var/lib/systemd/linger/${username}`)) return;
   try {
-    run("loginctl", "--no-ask-password", "enable-linger");
+    run("loginctl", "--no-ask-password", "enable-linger", username);
   } catch (error) {
     const fix = `run there once: sudo loginctl enable-linger ${username}`;
     throw new Error(`${(error as Error).message}\nSo that apps start at boot, ${fix}`);
@@ -82,10 +86,19 @@ export function installUnit(text: string): void {
   run("systemctl", "--user", "enable", UNIT);
 }
 
-/** Whether the daemon has ended since it was started. */
-export function hasEnded(): boolean {
-  const shown = run("systemctl", "--user", "show", "--property=ActiveState,NRestarts", UNIT);
-  return !(/^ActiveState=active$/m.test(shown) && /^NRestarts=0$/m.test(shown));
+/** 0 if there is none. */
+function mainPid(): number {
+  return Number(run("systemctl", "--user", "show", "--property=MainPID", "--value", UNIT));
+}
+
+/**
+ * Gives a test of whether this very daemon has ended. `NRestarts` would not tell: systemd 252 keeps the
+ * count of a unit that was stopped between two restarts.
+ */
+export function startDaemon(): () => boolean {
+  run("systemctl", "--user", "start", UNIT);
+  const pid = mainPid();
+  return () => pid === 0 || mainPid() !== pid;
 }
 
 /** The end of the daemon's output, where this user may read it. */

@@ -14,7 +14,10 @@ import { type Ending, Run } from "./run.ts";
 
 export interface Plan {
   readonly name: string;
-  readonly settings: RestartSettings & { readonly grace: number };
+  readonly settings: RestartSettings & {
+    readonly grace: number;
+    readonly after?: readonly string[];
+  };
   readonly parts: readonly Part[];
 }
 

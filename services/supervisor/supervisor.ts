@@ -18,6 +18,9 @@ const SERVICE_SETTINGS: Plan["settings"] = {
   grace: 5000,
 };
 
+/** How long one that is stopping has to itself, before the next is asked to. */
+const HEAD_START_MILLIS = 2000;
+
 export class Supervisor {
   readonly secrets = new Secrets();
   readonly #domain: Domain;
@@ -134,13 +137,22 @@ export class Supervisor {
     });
   }
 
-  /** Stops them one by one, the last started first. */
+  /**
+   * Stops them, the last started first. One that is slow to end holds up only those that it names under
+   * `after`, so grace periods overlap. Blocks until all have ended.
+   */
   stop(tasks: readonly Supervised[]): Effect.Effect<void> {
-    const stopOne = (task: Supervised): Effect.Effect<void> => {
-      task.requestStop();
-      return task.ended;
-    };
-    return Effect.forEach(tasks.toReversed(), stopOne, { discard: true });
+    return Effect.gen(function* () {
+      const asked: Supervised[] = [];
+      for (const task of tasks.toReversed()) {
+        for (const { plan, ended } of asked)
+          if (plan.settings.after?.includes(task.plan.name)) yield* ended;
+        task.requestStop();
+        asked.push(task);
+        yield* Effect.timeoutOption(Effect.interruptible(task.ended), HEAD_START_MILLIS);
+      }
+      for (const { ended } of asked) yield* ended;
+    });
   }
 
   /** The services are still there for `afterApps`. */

@@ -143,6 +143,18 @@ t.test("a finalizer that hangs is killed after the grace period", async (t) => {
   t.match(events.reason("a"), /finalizers did not end within the grace period of 5 s/);
 });
 
+t.test("grace periods overlap, but an app outlasts those that start after it", async (t) => {
+  const main = "yield* onExit(sleep(FOREVER)); for (;;) yield* sleep(100);";
+  const events = await runApps(
+    { a: main, b: { main, settings: { after: ["a"] } }, c: main, d: main },
+    100,
+  );
+  t.same(
+    ["d", "c", "b", "a"].map((app) => events.changes(app).at(-1).t),
+    [5100, 7100, 9100, 14_100],
+  );
+});
+
 t.test("when nothing can wake a thread, the run says who waits on what", async (t) => {
   const stuck = `const queue = yield* msgq.create({ name: "jobs", maxMsgs: 1 }); yield* msgq.get(queue);`;
   const report = /nothing can wake one: thread "main" waits for a message from msgq "jobs"/;

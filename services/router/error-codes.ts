@@ -25,3 +25,21 @@ export class Refusal extends Error {
     this.code = code;
   }
 }
+
+/** Turns whatever `action` fails with into the method's own code and text. */
+export async function refusingWith<Value>(
+  code: number,
+  prefix: string,
+  action: () => Promise<Value>,
+): Promise<Value> {
+  try {
+    return await action();
+  } catch (error) {
+    throw error instanceof Refusal
+      ? error
+      : new Refusal(
+          code,
+          `${prefix}: ${(error as Error).message || (error as NodeJS.ErrnoException).code}`,
+        );
+  }
+}

@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { ByteSink } from "../../kernel/stream.ts";
+import type { Deadline } from "./deadline.ts";
 import type { Response } from "./envelope.ts";
 import { MOST_MESSAGE_BYTES } from "./scanner.ts";
 
@@ -21,6 +22,8 @@ export interface PeerOptions {
   readonly mostBacklog?: number;
   /** Throws a `Refusal` if the peer may not call, or provide, this method. */
   readonly authorise?: ((use: "call" | "provide", method: string) => void) | undefined;
+  /** For its calls to other peers. Without one they wait for as long as the provider is there. */
+  readonly deadline?: Deadline;
   readonly mcu?: McuHooks;
 }
 
@@ -31,6 +34,7 @@ export interface Asked {
   readonly method: string;
   /** Of the caller when it asked. An answer to an earlier life would be a stray one. */
   readonly life: number;
+  readonly cancelDeadline: (() => void) | undefined;
 }
 
 /** A request of the router's own. It gets nothing if the peer goes first. */
@@ -108,6 +112,14 @@ export class Peer {
   owe(call: Asked | OnAnswer): void {
     this.#lastId = this.nextId;
     this.owed.set(this.#lastId, call);
+  }
+
+  /** Takes a call off those that it owes. */
+  acquit(id: number): Asked | OnAnswer | undefined {
+    const call = this.owed.get(id);
+    this.owed.delete(id);
+    if (typeof call === "object") call.cancelDeadline?.();
+    return call;
   }
 
   /** Queues one message, in one or two pieces. */

@@ -5,6 +5,7 @@
  */
 import type { ByteSink } from "../../kernel/stream.ts";
 import { messageOf } from "../files/input-error.ts";
+import { DEADLINE_SECONDS } from "./deadline.ts";
 import {
   encode,
   head,
@@ -155,7 +156,7 @@ export class Router {
         `failed to send request: the provider of ${method} is too far behind`,
       );
     }
-    if (call.type === "request") owner.owe(asked(caller, call));
+    if (call.type === "request") owner.owe(asked(caller, call, this.#startDeadline(caller, owner)));
     owner.send(start, tail);
     // Nothing tells of a caller's time-out, so calls that are never answered would add up.
     if (owner.owed.size > MOST_CALLS_OWED) {
@@ -164,17 +165,24 @@ export class Router {
     }
   }
 
+  /** For the call that the provider is about to get. */
+  #startDeadline(caller: Peer, provider: Peer): (() => void) | undefined {
+    const id = provider.nextId;
+    return caller.options.deadline?.(() => {
+      this.#abandon(provider, id, `has not answered in ${DEADLINE_SECONDS} s`);
+      this.#flush();
+    });
+  }
+
   #abandon(provider: Peer, id: number, what: string): void {
-    const call = provider.owed.get(id);
-    provider.owed.delete(id);
+    const call = provider.acquit(id);
     if (typeof call === "function") call(undefined);
     else if (call !== undefined)
       this.#refuse(call, new Refusal(RpcCode.generic, `the provider of ${call.method} ${what}`));
   }
 
   #returnResponse(provider: Peer, response: Response): void {
-    const call = provider.owed.get(response.id);
-    provider.owed.delete(response.id);
+    const call = provider.acquit(response.id);
     if (typeof call === "function") call(response);
     else if (call !== undefined) this.#answer(call, response.tail);
   }
@@ -236,6 +244,6 @@ export class Router {
   }
 }
 
-function asked(caller: Peer, { id, method }: Request): Asked {
-  return { caller, id, method, life: caller.life };
+function asked(caller: Peer, { id, method }: Request, cancelDeadline?: () => void): Asked {
+  return { caller, id, method, life: caller.life, cancelDeadline };
 }

@@ -8,6 +8,7 @@ import { servicePart } from "../supervisor/domain-part.ts";
 import { RUNTIME_NAME } from "../supervisor/events.ts";
 import type { Supervisor } from "../supervisor/supervisor.ts";
 import type { TcpAddress } from "./address.ts";
+import { deadlineOn } from "./deadline.ts";
 import {
   type Accept,
   checkLoopback,
@@ -42,7 +43,7 @@ export interface RouterSettings {
   /** The serial line, if it is this router's. */
   readonly mcu?: McuLink | undefined;
   /** The router that has the line instead. It then serves the monitor and the network too. */
-  readonly stockRouter?: Omit<UpstreamSettings, "log">;
+  readonly stockRouter?: Omit<UpstreamSettings, "deadline" | "log">;
 }
 
 export interface RunningRouter {
@@ -106,7 +107,11 @@ export async function startRouter(
   }
   if (stockRouter !== undefined) {
     await new Promise<void>((resolve) => {
-      const link = new StockRouterLink(router, { ...stockRouter, log }, resolve);
+      const link = new StockRouterLink(
+        router,
+        { ...stockRouter, deadline: deadlineOn(kernel), log },
+        resolve,
+      );
       router.upstream = link;
       opened.push(link);
     });

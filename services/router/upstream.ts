@@ -5,6 +5,7 @@
 import type { Socket } from "node:net";
 import type { LogLevel } from "../../kernel/domain.ts";
 import { messageOf, systemCause } from "../files/input-error.ts";
+import type { Deadline } from "./deadline.ts";
 import type { Response } from "./envelope.ts";
 import { Refusal, RpcCode, TOO_LARGE } from "./error-codes.ts";
 import { decodeValue, isSuccess, rawOutcomeOf } from "./payload.ts";
@@ -23,6 +24,8 @@ export interface UpstreamSettings {
   readonly path: string;
   /** It does not say which routes are the MCU's, so every call through it is held to this. */
   readonly mostCallBytes: number;
+  /** Nor does it say which calls are, so each from there has this. */
+  readonly deadline: Deadline;
   log(level: LogLevel, message: string): void;
 }
 
@@ -116,6 +119,7 @@ export class StockRouterLink implements Upstream {
     this.#trouble = undefined;
     this.#connection = this.#router.connect(sinkOf(socket), {
       name: "arduino-router",
+      deadline: this.#settings.deadline,
       mostResponseBytes: Math.max(MCU_RESPONSE_BYTES, this.#settings.mostCallBytes),
     });
     for (const { method } of this.#router.routes.list()) this.#reclaim(method);

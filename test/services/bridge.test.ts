@@ -47,6 +47,24 @@ t.test("each way to fail has its code", async (t) => {
   t.match(events.logs("a"), [/^the handler of throws failed: ts\/main.ts:3:\d+: no$/]);
 });
 
+t.test(
+  "a sketch's call to a stuck provider fails after a minute, and its next works",
+  async (t) => {
+    const events = await runApps({
+      a: {
+        setup: `yield* thread.create(function* () {
+        yield* sleep(100);
+        ${attempt('bridge.call("slow", 61_000)')}
+        ${attempt('bridge.call("slow", 59_000)')}
+      });`,
+        main: `yield* bridge.provide("slow", function* (millis) { yield* sleep(millis); return millis; });
+        yield* sleep(130_000);`,
+      },
+    });
+    t.match(events.logs(), [/^4 slow: the provider of slow has not answered in 60 s/, /^59000$/]);
+  },
+);
+
 t.test("notifications keep their order, and unprovide frees the name", async (t) => {
   const events = await runApps({
     a: `const seen = [];

@@ -1,9 +1,9 @@
 import { openHci } from "../../../drivers/linux/hci.ts";
 import type { Router } from "../router.ts";
+import { Handles } from "./handles.ts";
 import { HciMethods } from "./hci.ts";
 import { tcpMethods } from "./tcp.ts";
 import { udpMethods } from "./udp.ts";
-import { Handles } from "./waiting.ts";
 
 /** Adds `tcp/*`, `udp/*` and `hci/*`. Closing the result closes all that they have opened. */
 export function serveNetwork(router: Router): { close(): void } {

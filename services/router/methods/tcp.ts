@@ -1,10 +1,11 @@
 /** `tcp/*`: the sketch's way to the network. */
 import { once } from "node:events";
 import { connect, createServer, isIP, type Server, type Socket } from "node:net";
-import { Refusal } from "../error-codes.ts";
+import { Refusal, refusingWith } from "../error-codes.ts";
 import type { Peer } from "../peer.ts";
+import type { Handles } from "./handles.ts";
 import { type BuiltIns, badParams, type Params } from "./params.ts";
-import { type Handles, refusingWith, Waiters } from "./waiting.ts";
+import { Waiters } from "./waiters.ts";
 
 const CANNOT_OPEN = 2;
 const CANNOT_TRANSFER = 3;

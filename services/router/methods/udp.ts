@@ -2,9 +2,10 @@
 import type { RemoteInfo, Socket } from "node:dgram";
 import type { LookupAddress } from "node:dns";
 import { once } from "node:events";
-import { Refusal } from "../error-codes.ts";
+import { Refusal, refusingWith } from "../error-codes.ts";
+import type { Handles } from "./handles.ts";
 import type { BuiltIns, Params } from "./params.ts";
-import { type Handles, refusingWith, Waiters } from "./waiting.ts";
+import { Waiters } from "./waiters.ts";
 
 const CANNOT_OPEN = 2;
 const CANNOT_TRANSFER = 3;

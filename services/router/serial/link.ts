@@ -6,6 +6,7 @@ import { Alarm } from "../../../kernel/alarms.ts";
 import { Completion } from "../../../kernel/completion.ts";
 import type { Domain } from "../../../kernel/domain.ts";
 import { withCaller } from "../../../kernel/fiber-context.ts";
+import { deadlineOn } from "../deadline.ts";
 import { type BuiltIn, badParams } from "../methods/params.ts";
 import type { Connection, Router } from "../router.ts";
 import { FramedLinkDetector } from "./framed-link.ts";
@@ -131,7 +132,12 @@ export class SerialLink {
         backlog: () => paced.backlog,
         close: () => change.complete(Exit.void),
       };
-      this.#connection = this.#router.connect(sink, { ...MCU_LIMITS, name: "mcu", mcu: paced });
+      this.#connection = this.#router.connect(sink, {
+        ...MCU_LIMITS,
+        name: "mcu",
+        deadline: deadlineOn(kernel),
+        mcu: paced,
+      });
       yield* Effect.addFinalizer(() =>
         Effect.sync(() => {
           this.#connection?.close();

@@ -1,6 +1,5 @@
 /** Runs `python/main.py` unchanged, in the surroundings that App Lab's container gives it. */
-import { mkdtempSync, rmSync } from "node:fs";
-import { constants, tmpdir } from "node:os";
+import { constants } from "node:os";
 import { delimiter, join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
@@ -20,6 +19,7 @@ import { listenOnSocket } from "../router/listeners.ts";
 import type { Attempt, Part } from "../supervisor/part.ts";
 import { APP_MOUNT, bubblewrapped } from "./bubblewrap.ts";
 import { PythonOutput } from "./output.ts";
+import { privateFolder } from "./private-folder.ts";
 import { venvOf } from "./venv.ts";
 
 export interface PythonPlan {
@@ -42,15 +42,12 @@ const MISSING_LIBRARY = /No module named 'arduino'$/;
 const HOW_TO_GET_LIBRARY =
   "Arduino's Python library is not installed. Clone https://github.com/arduino/app-bricks-py and pass its src folder with --python-path; it needs the packages msgpack, pyyaml, requests, pillow, numpy and watchdog";
 
-/** Gives the socket's path. Its folder is the user's alone. */
+/** Gives the socket's path. */
 const openSocket = Effect.fnUntraced(function* (
   plan: PythonPlan,
   attempt: Attempt,
 ): Effect.fn.Return<string, never, Scope> {
-  const folder = yield* Effect.acquireRelease(
-    Effect.sync(() => mkdtempSync(join(tmpdir(), "brezza-"))),
-    (made) => Effect.sync(() => rmSync(made, { recursive: true, force: true })),
-  );
+  const folder = yield* privateFolder;
   const listening = Effect.promise(() =>
     listenOnSocket(join(folder, "router.sock"), (client) => plan.connect(client, attempt)),
   );

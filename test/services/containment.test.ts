@@ -1,11 +1,13 @@
 /** Apps that go wrong in every way, each in a real process, beside two that must not notice. */
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import t from "tap";
 import { childrenOf } from "../../services/process/process-stats.ts";
 import { appFiles, bootApps, REAL_TIME, runApps, withSettings } from "../support/apps.ts";
 import { eventsOf, startCli } from "../support/cli.ts";
 import { folderWith } from "../support/files.ts";
 import { allEnd, isAlive } from "../support/processes.ts";
+import { eventually } from "../support/wire.ts";
 
 const NODE =
   `import { writeSync } from "node:fs"; import { serialize } from "node:v8"; import { spawn } from "node:child_process";
@@ -187,6 +189,22 @@ t.test(
     t.ok(await allEnd([events.pid("a"), Number(events.logs()[0])]));
   },
 );
+
+t.test("a runtime that is killed leaves no socket folder of a Python app", async (t) => {
+  const source = "import os, time\nprint(os.environ['APP_SOCKET'])\ntime.sleep(60)";
+  const run = startCli(["run", "a", "--format", "json", "--bubblewrap", "off"], {
+    cwd: folderWith(appFiles({ a: { files: { "python/main.py": source } } })),
+  });
+  await run.printed(/unix:.*\n/);
+  run.child.kill("SIGKILL");
+  const folder = dirname(
+    eventsOf((await run.done).stdout)
+      .logs("a")[0]
+      .slice("unix://".length),
+  );
+  t.match(folder, /brezza-\w+$/);
+  t.ok(await eventually(() => !existsSync(folder)));
+});
 
 t.test("SIGTERM from somebody else is a fault, after the finalizers", async (t) => {
   const main = `yield* onExit(log("tidied")); process.kill(process.pid, "SIGTERM"); ${IDLE}`;

@@ -3,11 +3,11 @@
  * its settings can only send all bricks to one address. So Python gets a `sitecustomize` module that
  * resolves each name to a port on loopback, which any number of bricks, apps and runtimes can have.
  */
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
+import { privateFolder } from "../../../python/private-folder.ts";
 
 /** By the container's name. */
 export type RunnerPorts = Readonly<Record<string, number>>;
@@ -38,10 +38,7 @@ export const redirected = Effect.fnUntraced(function* (
   environment: NodeJS.ProcessEnv,
   ports: RunnerPorts,
 ): Effect.fn.Return<NodeJS.ProcessEnv, never, Scope> {
-  const folder = yield* Effect.acquireRelease(
-    Effect.sync(() => mkdtempSync(join(tmpdir(), "brezza-runners-"))),
-    (made) => Effect.sync(() => rmSync(made, { recursive: true, force: true })),
-  );
+  const folder = yield* privateFolder;
   writeFileSync(join(folder, "sitecustomize.py"), moduleFor(ports));
   const direct = environment.no_proxy ?? environment.NO_PROXY;
   return {

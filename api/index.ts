@@ -57,13 +57,33 @@ export {
   videoObjectDetection,
   visualAnomalyDetection,
 } from "../services/bricks/models/faces.ts";
-export type { Detection, Match } from "../services/bricks/models/types.ts";
-export { type MqttMessage, type MqttStatus, mqtt } from "../services/bricks/mqtt/mqtt.ts";
+export type {
+  Detection,
+  Match,
+  SoundMatch,
+  VisualAnomalies,
+} from "../services/bricks/models/types.ts";
+export {
+  type MqttMessage,
+  type MqttPayload,
+  type MqttStatus,
+  mqtt,
+} from "../services/bricks/mqtt/mqtt.ts";
 export { MqttError } from "../services/bricks/mqtt/mqtt-error.ts";
 export { type Sql, type SqlValue, sql } from "../services/bricks/stores/sql.ts";
-export { type SqlDatabase, sqlStore } from "../services/bricks/stores/sql-store.ts";
+export {
+  type SqlCondition,
+  type SqlDatabase,
+  type SqlRow,
+  sqlStore,
+} from "../services/bricks/stores/sql-store.ts";
 export { StoreError } from "../services/bricks/stores/store-error.ts";
-export { type Sample, type SampleQuery, tsStore } from "../services/bricks/stores/ts-store.ts";
+export {
+  type Sample,
+  type SampleQuery,
+  type SampleValue,
+  tsStore,
+} from "../services/bricks/stores/ts-store.ts";
 export { type ApiRequest, webUi } from "../services/bricks/web-ui/web-ui.ts";
 export { bridge } from "../services/bridge/bridge.ts";
 export { BridgeError } from "../services/bridge/bridge-error.ts";
@@ -74,7 +94,7 @@ export type { Model } from "../services/impulse/loaded-model.ts";
 export { type Box, ModelError } from "../services/impulse/model.ts";
 export type { Prediction } from "../services/impulse/prediction.ts";
 export { eiWrapper } from "../services/impulse/wrapper.ts";
-export type { Flow } from "../services/pipeline/flow.ts";
+export type { Flow, Sink } from "../services/pipeline/flow.ts";
 export { type Pipeline, pipeline } from "../services/pipeline/pipeline.ts";
 export type { StageStats } from "../services/pipeline/stage.ts";
 export { type Live, properties } from "../services/properties/service/properties.ts";

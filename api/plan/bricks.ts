@@ -10,7 +10,7 @@ import {
   variablesOf,
 } from "../../services/bricks/definitions/resolve.ts";
 import { kindOf } from "../../services/bricks/models/kinds.ts";
-import { PROVIDED } from "../../services/bricks/provided.ts";
+import { PROVIDED_BRICKS } from "../../services/bricks/provided.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { suggest } from "../../services/files/nearest.ts";
 import { type App, PYTHON_ENTRY, TYPESCRIPT_ENTRY } from "../../services/manifest/app-folder.ts";
@@ -29,7 +29,7 @@ export interface BrickNeeds {
 /** Arduino's library has every brick's code, but not the containers that some need. brezza stands in for those that serve a model over HTTP. */
 function lackOf(app: App, { id, definition }: ResolvedBrick): string | undefined {
   if (definition?.path !== undefined) return undefined;
-  const ours = PROVIDED.map((brick) => brick.id);
+  const ours = PROVIDED_BRICKS.map((brick) => brick.id);
   if (!app.has(PYTHON_ENTRY))
     return ours.includes(id)
       ? undefined
@@ -48,7 +48,9 @@ export async function brickNeeds({ board, supervisor }: System, app: App): Promi
   const startsWithApp = !app.has(PYTHON_ENTRY);
   const provided = (app.has(TYPESCRIPT_ENTRY) ? bricks : []).flatMap(
     ({ id, definition, variables, model, where }) => {
-      const brick = PROVIDED.find((each) => each.id === id && definition?.path === undefined);
+      const brick = PROVIDED_BRICKS.find(
+        (each) => each.id === id && definition?.path === undefined,
+      );
       return brick === undefined
         ? []
         : [{ brick, where, setup: { id, folder: app.path, variables, model, startsWithApp } }];

@@ -1,5 +1,5 @@
 /** The test's own end of the Bridge. Its bytes go by the bench, so it works on any board and clock. */
-import { BridgeError } from "../../services/bridge/bridge-error.ts";
+import { timeoutError } from "../../services/bridge/bridge-error.ts";
 import { type MethodRef, nameOf } from "../../services/bridge/method.ts";
 import {
   DEFAULT_TIMEOUT_MILLIS,
@@ -25,7 +25,7 @@ export class BridgePeer {
   /** Rejects with a `BridgeError`. */
   async call(method: MethodRef, params: readonly unknown[]): Promise<unknown> {
     let outcome = {
-      error: BridgeError.timedOut(nameOf(method), DEFAULT_TIMEOUT_MILLIS),
+      error: timeoutError(nameOf(method), DEFAULT_TIMEOUT_MILLIS),
     } as Outcome;
     let onAnswer = (): void => {};
     const answered = new Promise<void>((resolve) => (onAnswer = resolve));

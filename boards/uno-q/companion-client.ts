@@ -4,7 +4,7 @@ import * as Exit from "effect/Exit";
 import { DriverError, refuse } from "../../drivers/errors.ts";
 import type { Operation } from "../../drivers/ports.ts";
 import { Completion } from "../../kernel/completion.ts";
-import { BridgeError } from "../../services/bridge/bridge-error.ts";
+import { type BridgeError, timeoutError } from "../../services/bridge/bridge-error.ts";
 import type { Method, MethodRef, Type, ValueOf, ValuesOf } from "../../services/bridge/method.ts";
 import { type Handler, Session } from "../../services/bridge/session.ts";
 import { RpcCode } from "../../services/router/error-codes.ts";
@@ -138,7 +138,7 @@ export class CompanionClient {
         { name: "devices" },
       );
       this.#connection.write(bytes);
-      const tooLate = Effect.failSync(() => BridgeError.timedOut("the sketch", TIMEOUT_MILLIS));
+      const tooLate = Effect.failSync(() => timeoutError("the sketch", TIMEOUT_MILLIS));
       return Effect.ensuring(reply.waitFor(TIMEOUT_MILLIS * 1000, tooLate), Effect.sync(forget));
     });
   }

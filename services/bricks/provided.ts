@@ -6,4 +6,10 @@ import { TS_STORE } from "./stores/ts-store.ts";
 import { WEB_UI } from "./web-ui/web-ui.ts";
 
 /** The bricks that brezza has for TypeScript apps. */
-export const PROVIDED: readonly Brick[] = [SQL_STORE, TS_STORE, MQTT, WEB_UI, ...MODEL_BRICKS];
+export const PROVIDED_BRICKS: readonly Brick[] = [
+  SQL_STORE,
+  TS_STORE,
+  MQTT,
+  WEB_UI,
+  ...MODEL_BRICKS,
+];

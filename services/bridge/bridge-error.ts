@@ -12,12 +12,12 @@ export class BridgeError extends Error {
     this.method = method;
     this.code = code;
   }
+}
 
-  static closed(method: string): BridgeError {
-    return new BridgeError(method, "EPIPE", "the connection to the router is closed");
-  }
+export function closedError(method: string): BridgeError {
+  return new BridgeError(method, "EPIPE", "the connection to the router is closed");
+}
 
-  static timedOut(method: string, millis: number): BridgeError {
-    return new BridgeError(method, "ETIMEDOUT", `no reply within ${millis} ms`);
-  }
+export function timeoutError(method: string, millis: number): BridgeError {
+  return new BridgeError(method, "ETIMEDOUT", `no reply within ${millis} ms`);
 }

@@ -9,7 +9,7 @@ import { checkName } from "../../kernel/syscall/permissions.ts";
 import { SERVICE } from "../../kernel/syscall/stream.ts";
 import { syscall } from "../../kernel/syscall/table.ts";
 import { type Timeout, toMicros } from "../../kernel/timeout.ts";
-import { BridgeError } from "./bridge-error.ts";
+import { type BridgeError, closedError } from "./bridge-error.ts";
 import { BRIDGE, BridgeClient } from "./client.ts";
 import {
   type Method,
@@ -126,9 +126,7 @@ export const bridge: Bridge = {
       return Effect.onExit(Effect.asVoid(callWith(caller, {}, "$/register", name)), (exit) =>
         Effect.sync(() => {
           if (Exit.isFailure(exit) && registrations.delete(name)) session.provided.delete(name);
-          registration.complete(
-            Exit.hasInterrupts(exit) ? Exit.fail(BridgeError.closed(name)) : exit,
-          );
+          registration.complete(Exit.hasInterrupts(exit) ? Exit.fail(closedError(name)) : exit);
         }),
       );
     },

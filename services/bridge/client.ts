@@ -10,7 +10,7 @@ import type { Domain } from "../../kernel/domain.ts";
 import { settle } from "../../kernel/routine.ts";
 import { type StreamHandle, stream } from "../../kernel/syscall/stream.ts";
 import { Thread } from "../../kernel/thread.ts";
-import { BridgeError } from "./bridge-error.ts";
+import { type BridgeError, closedError, timeoutError } from "./bridge-error.ts";
 import { type MethodRef, nameOf } from "./method.ts";
 import { DEFAULT_TIMEOUT_MILLIS, type Job, Session } from "./session.ts";
 
@@ -48,7 +48,7 @@ export class BridgeClient {
   ): Effect.Effect<unknown, BridgeError> {
     const name = nameOf(method);
     const reply = new Completion<unknown, BridgeError>(`for the reply to ${name}`);
-    const tooLate = Effect.failSync(() => BridgeError.timedOut(name, timeout / 1000));
+    const tooLate = Effect.failSync(() => timeoutError(name, timeout / 1000));
     this.#noticeNesting(name);
     return Effect.acquireUseRelease(
       attempt(() =>
@@ -87,7 +87,7 @@ export class BridgeClient {
   #send(method: string, bytes: Uint8Array | undefined): Effect.Effect<void, BridgeError> {
     if (bytes === undefined) return Effect.void;
     return Effect.flatMap(this.#connect(), (handle) =>
-      Effect.mapError(stream.write(handle, bytes), () => BridgeError.closed(method)),
+      Effect.mapError(stream.write(handle, bytes), () => closedError(method)),
     );
   }
 

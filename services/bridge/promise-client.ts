@@ -2,7 +2,7 @@
 import { messageOf, systemCause } from "../files/input-error.ts";
 import { RpcCode } from "../router/error-codes.ts";
 import { ReconnectingSocket } from "../router/reconnecting-socket.ts";
-import { BridgeError } from "./bridge-error.ts";
+import { BridgeError, closedError, timeoutError } from "./bridge-error.ts";
 import {
   type Method,
   type MethodRef,
@@ -104,7 +104,7 @@ export class Bridge {
   notify(method: MethodRef, ...params: unknown[]): Promise<void> {
     return this.#whenConnected<void>({}, nameOf(method), (resolve, reject) => {
       this.#socket.current?.write(this.#session.notification(method, params), (error) =>
-        error ? reject(BridgeError.closed(nameOf(method))) : resolve(),
+        error ? reject(closedError(nameOf(method))) : resolve(),
       );
       return undefined;
     });
@@ -178,12 +178,11 @@ export class Bridge {
           reject(error);
         }
       };
-      if (millis < 2 ** 31)
-        timer = setTimeout(() => reject(BridgeError.timedOut(name, millis)), millis);
-      if (this.#isClosed || this.#unsent.size >= MOST_UNSENT) reject(BridgeError.closed(name));
+      if (millis < 2 ** 31) timer = setTimeout(() => reject(timeoutError(name, millis)), millis);
+      if (this.#isClosed || this.#unsent.size >= MOST_UNSENT) reject(closedError(name));
       else if (this.#socket.current !== undefined) unsent();
       else {
-        this.#unsent.set(unsent, () => reject(BridgeError.closed(name)));
+        this.#unsent.set(unsent, () => reject(closedError(name)));
         cleanUp = () => this.#unsent.delete(unsent);
       }
     }).finally(() => {

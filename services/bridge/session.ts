@@ -10,7 +10,7 @@ import {
 import { Refusal, RpcCode } from "../router/error-codes.ts";
 import { Framer } from "../router/framer.ts";
 import { decodeValue, isSuccess, rawOutcomeOf, rawParamsOf } from "../router/payload.ts";
-import { BridgeError } from "./bridge-error.ts";
+import { BridgeError, closedError } from "./bridge-error.ts";
 import { type MethodRef, nameOf } from "./method.ts";
 import { incoming, Mismatch, outgoing } from "./type-rules.ts";
 
@@ -124,7 +124,7 @@ export class Session {
     const calls = [...this.#pending.values()];
     this.#pending.clear();
     this.#framer = new Framer();
-    for (const { method, settle } of calls) settle({ error: BridgeError.closed(nameOf(method)) });
+    for (const { method, settle } of calls) settle({ error: closedError(nameOf(method)) });
   }
 
   #jobFor(call: Request | Notification): Job {

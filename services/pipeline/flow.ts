@@ -57,36 +57,36 @@ export interface Mapped<From, To> {
 
 export type Role = "input" | "source" | "processor" | "sink";
 
-export class StagePlan {
+export interface StagePlan {
   readonly role: Role;
   readonly body: unknown;
-  readonly options: InputOptions & Mapped<never, unknown>;
+  readonly options: (InputOptions & Mapped<never, unknown>) | undefined;
   readonly inputs: readonly StagePlan[];
-
-  constructor(
-    role: Role,
-    body: unknown,
-    options: StagePlan["options"] = {},
-    inputs: readonly StagePlan[] = [],
-  ) {
-    this.role = role;
-    this.body = body;
-    this.options = options;
-    this.inputs = inputs;
-  }
 }
 
 /** The end of a branch, for `pipeline.start`. */
-export interface Sink {
-  readonly role: Role;
+export class Sink {
+  readonly #plan: StagePlan;
+
+  constructor(plan: StagePlan) {
+    this.#plan = plan;
+  }
+
+  static planOf(sink: Sink): StagePlan {
+    return sink.#plan;
+  }
 }
 
 /** The items that come out of some stages. Adding to a flow twice forks it: each branch gets every item. */
 export class Flow<Item> {
-  readonly stages: readonly StagePlan[];
+  readonly #stages: readonly StagePlan[];
 
   constructor(stages: readonly StagePlan[]) {
-    this.stages = stages;
+    this.#stages = stages;
+  }
+
+  static stagesOf<Item>(flow: Flow<Item>): readonly StagePlan[] {
+    return flow.#stages;
   }
 
   /** Returning nothing drops the item. A generator's `yield`s are several outputs. */
@@ -94,13 +94,13 @@ export class Flow<Item> {
     processor: Processor<Item, Result>,
     options?: InputOptions & Mapped<OutputOf<Result>, Output>,
   ): Flow<NonNullable<Output>> {
-    return new Flow([new StagePlan("processor", processor, options, this.stages)]);
+    return new Flow([{ role: "processor", body: processor, options, inputs: this.#stages }]);
   }
 
   addSink<Input = Item>(
     consumer: Consumer<NoInfer<Input>>,
     options?: InputOptions & Mapped<Item, Input>,
   ): Sink {
-    return new StagePlan("sink", consumer, options, this.stages);
+    return new Sink({ role: "sink", body: consumer, options, inputs: this.#stages });
   }
 }

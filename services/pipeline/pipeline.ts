@@ -9,22 +9,28 @@ import {
   type Mapped,
   type OutputOf,
   type Producer,
-  type Sink,
+  Sink,
   type StageOptions,
-  StagePlan,
+  type StagePlan,
 } from "./flow.ts";
 import { RunningPipeline, USUAL_DRAIN_MILLIS } from "./running.ts";
 import type { StageStats } from "./stage.ts";
 
 /** What `pipeline.start` gives. Every thread of the app may use it. */
-export interface Pipeline {
-  readonly stats: readonly StageStats[];
+export class Pipeline {
+  readonly #running: RunningPipeline;
+
+  constructor(running: RunningPipeline) {
+    this.#running = running;
+  }
+
+  static runningOf(handle: Pipeline): RunningPipeline {
+    if (handle instanceof Pipeline) return handle.#running;
+    throw new Oops(`${inspect(handle, { depth: -1 })} is not a pipeline; is a yield* missing?`);
+  }
 }
 
-function runningOf(pipeline: Pipeline): RunningPipeline {
-  if (pipeline instanceof RunningPipeline) return pipeline;
-  throw new Oops(`${inspect(pipeline, { depth: -1 })} is not a pipeline; is a yield* missing?`);
-}
+const { runningOf } = Pipeline;
 
 function addSource<Result, Output = OutputOf<Result>>(
   producer: Producer<Result>,
@@ -35,7 +41,7 @@ function addSource<Item, Output = Item>(
   options?: Omit<StageOptions, "rate"> & Mapped<Item, Output>,
 ): Flow<NonNullable<Output>>;
 function addSource(body: unknown, options?: StagePlan["options"]): Flow<unknown> {
-  return new Flow([new StagePlan("source", body, options)]);
+  return new Flow([{ role: "source", body, options, inputs: [] }]);
 }
 
 /** Sources, processors and sinks, each in a thread of its own, with a bounded queue between them. */
@@ -45,23 +51,23 @@ export const pipeline = {
 
   /** A source that gives only what is injected. */
   addInput: <Item>(options?: Pick<StageOptions, "name">): Flow<Item> =>
-    new Flow([new StagePlan("input", undefined, options)]),
+    new Flow([{ role: "input", body: undefined, options, inputs: [] }]),
 
   /** The items of all, each once, as they come. It ends when all have. */
   merge: <Items extends unknown[]>(
     ...flows: { [Index in keyof Items]: Flow<Items[Index]> }
-  ): Flow<Items[number]> => new Flow([...new Set(flows.flatMap(({ stages }) => stages))]),
+  ): Flow<Items[number]> => new Flow([...new Set(flows.flatMap(Flow.stagesOf))]),
 
   /** Starts these sinks and all that feeds them. It is stopped, and drains, when the calling thread ends. */
   start: syscall("pipeline.start", (caller: Caller, ...sinks: Sink[]): Effect.Effect<Pipeline> => {
-    if (
-      sinks.length === 0 ||
-      !sinks.every((sink) => sink instanceof StagePlan && sink.inputs.length > 0)
-    )
+    if (sinks.length === 0 || !sinks.every((sink) => sink instanceof Sink))
       throw new Oops("it takes what addSink returns; end each branch with one");
-    const running = new RunningPipeline(sinks as StagePlan[], caller.asThread("start a pipeline"));
+    const running = new RunningPipeline(
+      sinks.map(Sink.planOf),
+      caller.asThread("start a pipeline"),
+    );
     // Every thread has a scope.
-    return Effect.as<void, never, never, Pipeline>(running.start() as Effect.Effect<void>, running);
+    return Effect.as(running.start() as Effect.Effect<void>, new Pipeline(running));
   }),
 
   /** Puts an item into a flow. It blocks as that flow's stage would. `EPIPE` once the stage has ended. */
@@ -74,8 +80,15 @@ export const pipeline = {
       item: NoInfer<Item>,
     ): Effect.Effect<void, KernelError<"EPIPE">> => {
       if (!(flow instanceof Flow)) throw new Oops("it takes a pipeline, a flow and an item");
-      return runningOf(running).inject(flow, item);
+      return runningOf(running).inject(Flow.stagesOf(flow)[0] as StagePlan, item);
     },
+  ),
+
+  /** Of each stage, after those that feed it. */
+  stats: syscall(
+    "pipeline.stats",
+    (_: Caller, running: Pipeline): Effect.Effect<StageStats[]> =>
+      Effect.succeed(runningOf(running).stats),
   ),
 
   /** Blocks until the sources have ended and all has drained. */

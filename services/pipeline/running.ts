@@ -6,7 +6,7 @@ import { Completion } from "../../kernel/completion.ts";
 import { fail, type KernelError, Oops } from "../../kernel/errors.ts";
 import { ObjectRecord } from "../../kernel/syscall/objects.ts";
 import type { Thread } from "../../kernel/thread.ts";
-import type { Flow, StagePlan } from "./flow.ts";
+import type { StagePlan } from "./flow.ts";
 import { Stage, type StageStats } from "./stage.ts";
 
 const MOST_STAGES = 256;
@@ -52,8 +52,8 @@ export class RunningPipeline {
     );
   }
 
-  inject({ stages }: Flow<unknown>, item: unknown): Effect.Effect<void, KernelError<"EPIPE">> {
-    const stage = this.#stages.get(stages[0] as StagePlan);
+  inject(plan: StagePlan, item: unknown): Effect.Effect<void, KernelError<"EPIPE">> {
+    const stage = this.#stages.get(plan);
     if (stage === undefined) throw new Oops("this flow is no part of this pipeline");
     if (item === undefined || item === null) throw new Oops(`an item cannot be ${item}`);
     if (this.#isStopping || stage.thread.state !== "alive")

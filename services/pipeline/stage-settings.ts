@@ -75,7 +75,7 @@ export function settingsOf(plan: StagePlan, parent: Thread): StageSettings {
     priority = 0,
     map,
     buffer,
-  } = withDefaults<StagePlan["options"]>(usual as object, plan.options);
+  } = withDefaults<NonNullable<StagePlan["options"]>>(usual as object, plan.options);
   const { size, spillAfter } = withDefaults<{ size: number; spillAfter: Timeout }>(
     { size: 128, spillAfter: FOREVER },
     buffer,

@@ -9,7 +9,7 @@ import {
   findPackage,
   type Package,
   type PackageOptions,
-  PROVIDED,
+  PROVIDED_PACKAGES,
   readPackage,
   requirePackage,
 } from "./packages.ts";
@@ -112,7 +112,7 @@ export class AppSources {
     const declared = this.isOwn("package.json") ? readPackage(this.root).dependencies : {};
     return [
       ...Object.keys(declared)
-        .filter((name) => !PROVIDED.includes(name))
+        .filter((name) => !PROVIDED_PACKAGES.includes(name))
         .map((name) => requirePackage(this.root, name)),
       ...leftToNode.map((name) => this.packageOf(join(this.root, name))),
     ];

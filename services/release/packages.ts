@@ -11,7 +11,7 @@ import type { Target } from "./manifest.ts";
 import { fetchPrebuilt } from "./prebuilt.ts";
 
 /** An app and its packages always get the runtime's. */
-export const PROVIDED: readonly string[] = ["brezza", "effect"];
+export const PROVIDED_PACKAGES: readonly string[] = ["brezza", "effect"];
 
 const MOST_PACKAGES = 2000;
 const MOST_PACKAGE_JSON_BYTES = 1024 * 1024;
@@ -85,7 +85,7 @@ async function dependenciesOf(
   const found: Package[] = [];
   const all = { ...peerDependencies, ...dependencies, ...optionalDependencies };
   for (const [name, version] of Object.entries(all)) {
-    if (PROVIDED.includes(name)) continue;
+    if (PROVIDED_PACKAGES.includes(name)) continue;
     const isOptional = Object.hasOwn(optionalDependencies, name);
     const isBinary = isOptional && FOR_ONE_SYSTEM.test(name);
     if (isBinary && (!name.includes(target) || name.includes("musl"))) continue;

@@ -7,7 +7,7 @@ import type { Kernel } from "../../kernel/kernel.ts";
 import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
 import { Thread } from "../../kernel/thread.ts";
 import type { BrickSetup } from "../bricks/brick.ts";
-import { PROVIDED } from "../bricks/provided.ts";
+import { PROVIDED_BRICKS } from "../bricks/provided.ts";
 import { startBricks } from "../bricks/running.ts";
 import { AppScript, type ScriptSource } from "../bundler/script.ts";
 import { appGlobals, ExitRequest } from "./app-globals.ts";
@@ -108,7 +108,7 @@ export function threadPart(plan: ScriptPlan, onLoaded: () => void = () => {}): P
     onLoaded();
     const program = runMain(main, domain, plan.source.entry);
     return plan.bricks?.length
-      ? Effect.andThen(startBricks(domain, plan.bricks, PROVIDED), program)
+      ? Effect.andThen(startBricks(domain, plan.bricks, PROVIDED_BRICKS), program)
       : program;
   };
   return {

@@ -76,7 +76,8 @@ for (const [policy, buffer] of [
     yield* sleep(1000);
     const before = heap();
     yield* sleep(4000);
-    const detail = `${running.stats[0].outputs} items of 8 kB made, ${running.stats[1].calls} taken`;
+    const [{ outputs }, { calls }] = yield* pipeline.stats(running);
+    const detail = `${outputs} items of 8 kB made, ${calls} taken`;
     report(
       `heap after 5 s against 1 s, behind a sink that ${policy}`,
       heap() / before,

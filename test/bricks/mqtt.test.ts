@@ -71,7 +71,7 @@ t.test("an outbox is bounded, keeps its order, and gives its room back", async (
     results.flatMap(({ reason }, index) => (reason ? [index, reason.code] : [])),
     [200, "ENOBUFS"],
   );
-  await t.rejects(outbox.add(message("x".repeat(250_000))), { code: "EMSGSIZE" });
+  await t.rejects(outbox.add(message("x".repeat(250_000))), { code: "E2BIG" });
   t.equal(readdirSync(folder).length, 4);
   for (const entry of (await entriesOf(outbox)).slice(0, 150)) outbox.remove(entry);
   await outbox.add(message(sent[200]));
@@ -166,7 +166,7 @@ t.test("in virtual time an app hears itself, and leaves no file", async (t) => {
   const main = `
     yield* mqtt.publish("room/old", "kept", { retain: true });
     yield* mqtt.subscribe("room/+", ({ topic, text, retained }) => log(topic, text, retained));
-    yield* mqtt.subscribe("raw", ({ bytes }) => log(bytes.join()));
+    yield* mqtt.subscribe("raw", async ({ bytes }) => console.log(bytes.join()));
     yield* mqtt.subscribe("json", function* (message) { yield* log(message.json().n); });
     const bytes = Uint8Array.of(0, 255);
     for (const [topic, payload] of [["room/a", 21.5], ["raw", bytes], ["json", "{"], ["json", { n: 1 }],
@@ -186,11 +186,11 @@ t.test("in virtual time an app hears itself, and leaves no file", async (t) => {
     "room/old kept true",
     "room/a 21.5 false",
     "0,255",
-    /the handler of 'json' failed: .*is no JSON \(EBADMSG\)/,
+    /the handler of 'json' failed: .*EBADMSG: .* is no JSON/,
     /^1$/,
     "EINVAL",
     "EINVAL",
-    "EMSGSIZE",
+    "E2BIG",
     /^connected brezza/,
   ]);
   t.notOk(existsSync(join(folder, "a/data")));
@@ -205,7 +205,7 @@ t.test("a quick handler misses nothing of a burst, and a slow one the oldest", a
     yield* mqtt.subscribe("n", function* ({ text }) { slow.push(text); yield* sleep("2 seconds"); });
     for (let n = 0; n < 1100; n++) yield* mqtt.publish("n", n);
     yield* sleep("1 hour");
-    yield* log(quick.length, slow.length, slow[1], slow.at(-1), (yield* mqtt.status()).missed);`),
+    yield* log(quick.length, slow.length, slow[1], slow.at(-1), (yield* mqtt.status()).dropped);`),
   );
   t.same(events.logs("a"), [
     "arduino:mqtt: the handler of 'n' is too slow, and misses messages",

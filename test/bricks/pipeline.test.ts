@@ -66,7 +66,9 @@ t.test("functions and objects, sync and async, with maps, drops and several outp
     t.same(out, ["<A1>", "<A2>", "<C1>", "<C2>"]);
     t.same(calls, ["sink start", "source start", "source stop", "sink stop"]);
     t.same(
-      running.stats.map(({ name, state, outputs }) => `${name} ${state} ${outputs}`),
+      (yield* pipeline.stats(running)).map(
+        ({ name, state, outputs }) => `${name} ${state} ${outputs}`,
+      ),
       [
         "Letters stopped 3",
         "processor stopped 2",
@@ -90,7 +92,7 @@ t.test("a rate spaces the calls, and the statistics tell it", (t) =>
     );
     yield* sleep(800);
     t.same(
-      running.stats.map(({ state }) => state),
+      (yield* pipeline.stats(running)).map(({ state }) => state),
       ["throttled", "processing"],
     );
     yield* sleep(4190);
@@ -98,7 +100,7 @@ t.test("a rate spaces the calls, and the statistics tell it", (t) =>
       times,
       upTo(20).map((index) => index * 250),
     );
-    const { throughput, latency, state } = running.stats[1];
+    const { throughput, latency, state } = (yield* pipeline.stats(running))[1];
     t.same([state, throughput.toFixed(1), latency.p99, latency.max], ["idle", "4.0", 200, 200]);
     t.ok(latency.p50 >= 10 && latency.p95 <= 11.25);
   }),
@@ -129,9 +131,9 @@ t.test("a full buffer blocks, spills, or blocks and then spills", async (t) => {
         pipeline.addSource(upTo(8)).addSink(slowly(out, 100), { buffer }),
       );
       yield* sleep(1);
-      const { state } = running.stats[0];
+      const { state } = (yield* pipeline.stats(running))[0];
       yield* pipeline.join(running);
-      result = [state, out, running.stats[1].dropped];
+      result = [state, out, (yield* pipeline.stats(running))[1].dropped];
     });
     return result;
   };
@@ -207,13 +209,13 @@ t.test("a stop loses nothing that a source has given, and interrupts one that wa
     );
     yield* sleep(25);
     yield* pipeline.stop(running);
-    t.same([out, running.stats[0].outputs], [upTo(7), 7]);
+    t.same([out, (yield* pipeline.stats(running))[0].outputs], [upTo(7), 7]);
 
     const stuck = yield* pipeline.start(pipeline.addSource(counter()).addSink(() => Effect.never));
     yield* sleep(1);
     t.equal(yield* outcome(pipeline.stop(stuck, 50)), "EAGAIN");
     t.same(
-      stuck.stats.map(({ state }) => state),
+      (yield* pipeline.stats(stuck)).map(({ state }) => state),
       ["stopped", "stopped"],
     );
   }),
@@ -248,7 +250,7 @@ t.test("stages that never wait still let a more urgent thread run on time", (t) 
       );
       yield* sleep(5);
       yield* pipeline.stop(running);
-      t.ok(running.stats[1].calls > 128, "and the sink gets its turns");
+      t.ok((yield* pipeline.stats(running))[1].calls > 128, "and the sink gets its turns");
     },
     { virtualTime: false },
   ),

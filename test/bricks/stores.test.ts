@@ -6,7 +6,7 @@ import fc from "fast-check";
 import type Libsql from "libsql";
 import t from "tap";
 import { type Body, toEffect } from "../../kernel/routine.ts";
-import { PROVIDED } from "../../services/bricks/provided.ts";
+import { PROVIDED_BRICKS } from "../../services/bricks/provided.ts";
 import { startBricks } from "../../services/bricks/running.ts";
 import { loadLibrary } from "../../services/bricks/stores/library.ts";
 import { checkStatement } from "../../services/bricks/stores/sql-text.ts";
@@ -54,7 +54,7 @@ function withStores(
   const variables = { TS_RETENTION: retention };
   const setups = BRICKS.map((id) => ({ id, folder, variables, model: "", startsWithApp: false }));
   return onKernel(
-    ({ domain }) => Effect.andThen(startBricks(domain, setups, PROVIDED), toEffect(body)),
+    ({ domain }) => Effect.andThen(startBricks(domain, setups, PROVIDED_BRICKS), toEffect(body)),
     { virtualTime },
   );
 }
@@ -223,7 +223,7 @@ t.test("tsStore gives samples and windows", async (t) => {
 
     const kinds = [true, false, 1, "1", "a\0é", ""];
     for (const [at, value] of kinds.entries())
-      yield* tsStore.writeSample("k", value, { at: at - 2 });
+      yield* tsStore.writeSample("k", value, { time: at - 2 });
     t.strictSame(values(yield* tsStore.readSamples("k", { from: -5 })), kinds);
     const sums = yield* tsStore.readSamples("k", { from: -5, window: "2ms", aggregate: "sum" });
     t.match(sums, { length: 2, 0: { time: 0, value: 1 }, 1: { time: 2, value: 1 } });
@@ -258,8 +258,8 @@ t.test("samples expire by their dates, and no date wipes a version 1 file", asyn
   );
   await withStores(
     function* () {
-      yield* tsStore.writeSample("new", 1, { at: "-91s" });
-      yield* tsStore.writeSample("new", 2, { at: "-90s" });
+      yield* tsStore.writeSample("new", 1, { time: "-91s" });
+      yield* tsStore.writeSample("new", 2, { time: "-90s" });
       t.same(yield* all("new"), [2]);
       yield* sleep(1);
       t.equal(yield* tsStore.readLastSample("new"), undefined);
@@ -301,7 +301,7 @@ t.test("times and SQL are read as they were written", async (t) => {
 t.test("SIGKILL loses no acknowledged write, and ends a runaway query", async (t) => {
   const main = `
     for (let n = 1; ; n++) {
-      yield* tsStore.writeSample("n", n, { at: n });
+      yield* tsStore.writeSample("n", n, { time: n });
       if (n <= 3) yield* sqlStore.store("rows", { n });
       if (n === 3) yield* Effect.forkChild(sqlStore.executeSql("${ENDLESS}"));
       yield* log(String(n));

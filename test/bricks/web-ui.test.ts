@@ -102,6 +102,9 @@ for (const transport of ["polling", "websocket"])
     t.equal(await ask("async", 1), 2);
     page.emit("echo", null);
     t.equal(await ask("echo", "next"), "next", "null is no reply");
+    const acknowledged = page.emitWithAck("echo");
+    t.equal(await ask("echo", "then"), "then", "the request for an acknowledgement is no data");
+    t.equal(await acknowledged, undefined);
     t.equal(await ask("throw", {}, "error"), "Failed to execute callback for 'throw': no luck");
     t.equal(await ask("reject", {}, "error"), "Failed to execute callback for 'reject': later");
     t.match(await ask("bigint", {}, "error"), /news cannot be sent/);
@@ -128,7 +131,7 @@ t.test("sends to a room, a page or all", async (t) => {
     ["room", "all"],
     ["page", "all"],
   ]);
-  t.match(await a.ask("tell", { room: null }, "error"), /the room must be a string/);
+  t.match(await a.ask("tell", { room: null }, "error"), /the room must be text/);
   t.match(await a.ask("enter_room", {}, "error"), /a room is a string/);
   for (let room = 0; room < 64; room++) a.page.emit("enter_room", `${room}`);
   t.match(await a.ask("enter_room", "more", "error"), /64 rooms/);

@@ -212,13 +212,19 @@ t.test("what is too large or forbidden does not hold up the rest, and a stop dra
     yield* mqtt.publish("forbidden", 1);
     yield* mqtt.publish("n", 2);
     ${EMPTIED}
-    yield* log("refused", (yield* mqtt.status()).refused);
+    yield* mqtt.publish("large", new Uint8Array(2000), { qos: 0 });
+    const { refused, unsent } = yield* mqtt.status();
+    yield* log("refused", refused, "unsent", unsent);
     yield* onExit(mqtt.publish("n", "last"));`;
   const app = runApps(t, { a: appWith(main, { MQTT_URL: broker.url }) });
   await app.done;
   await until("n last");
   t.same(heard, ["n 2", "n last"]);
-  t.match(app.logs(), [/connected/, /will not take .*Maximum Packet Size 2000/, "refused 2"]);
+  t.match(app.logs(), [
+    /connected/,
+    /will not take .*Maximum Packet Size 2000/,
+    "refused 2 unsent 1",
+  ]);
 });
 
 t.test("a write that finds no room is refused, and harms no other", async (t) => {

@@ -14,8 +14,8 @@ const SPANS = new Map([
 ]);
 
 function* store(reading: Reading): Routine<Reading> {
-  yield* tsStore.writeSample("temperature", reading.temperature, { at: reading.time });
-  yield* tsStore.writeSample("humidity", reading.humidity, { at: reading.time });
+  yield* tsStore.writeSample("temperature", reading.temperature, { time: reading.time });
+  yield* tsStore.writeSample("humidity", reading.humidity, { time: reading.time });
   return reading;
 }
 

@@ -6,14 +6,15 @@ import { type Model, predict } from "../../impulse/loaded-model.ts";
 import { ModelError } from "../../impulse/model.ts";
 import { ResultStream } from "../../impulse/result-stream.ts";
 import { WindowRing } from "../../impulse/window-ring.ts";
+import { checkText } from "../arguments.ts";
 import type { BrickContext } from "../brick.ts";
+import { confidenceIn } from "./confidence.ts";
 import { matchesOf } from "./findings.ts";
 import { Handlers } from "./handlers.ts";
 import { playerOf } from "./media/player.ts";
 import { cutOf, soundOf } from "./media/sound.ts";
 import { fileSource, soundSource } from "./media/source.ts";
 import { inApp } from "./paths.ts";
-import { checkText, confidenceIn } from "./settings.ts";
 import type { AudioClassification, SoundMatch, Workings } from "./types.ts";
 import { watchStream } from "./watch.ts";
 

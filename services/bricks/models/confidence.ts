@@ -1,4 +1,4 @@
-/** The checks of what an app sets on a brick. Each throws an oops. */
+/** The checks of a confidence that an app gives. Each throws an oops. */
 import { inspect } from "node:util";
 import { withDefaults } from "../../../drivers/arguments.ts";
 import { Oops } from "../../../kernel/errors.ts";
@@ -11,9 +11,4 @@ export function checkConfidence(value: unknown): number {
 
 export function confidenceIn(options: Confidence | undefined, otherwise: number): number {
   return checkConfidence(withDefaults({ confidence: otherwise }, options).confidence);
-}
-
-export function checkText(name: string, value: unknown): string {
-  if (typeof value === "string" && value !== "") return value;
-  throw new Oops(`${name} must be text, not ${inspect(value, { depth: 0 })}`);
 }

@@ -6,8 +6,9 @@ import { checkFunction } from "../../../kernel/syscall/arguments.ts";
 import { toMicros } from "../../../kernel/timeout.ts";
 import { suggest } from "../../files/nearest.ts";
 import type { Model } from "../../impulse/loaded-model.ts";
+import { checkText } from "../arguments.ts";
 import type { BrickContext } from "../brick.ts";
-import { checkConfidence, checkText } from "./settings.ts";
+import { checkConfidence } from "./confidence.ts";
 import type { Handler, Sensitivity } from "./types.ts";
 
 export type Reaction = Effect.Effect<unknown, unknown>;

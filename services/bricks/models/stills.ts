@@ -5,9 +5,9 @@ import { ei } from "../../impulse/ei.ts";
 import type { Model } from "../../impulse/loaded-model.ts";
 import type { PictureSource } from "../../impulse/pictures/source.ts";
 import type { BrickContext } from "../brick.ts";
+import { confidenceIn } from "./confidence.ts";
 import { classifierOf, cornersOf, detectorOf, type Finder } from "./findings.ts";
 import { inApp } from "./paths.ts";
-import { confidenceIn } from "./settings.ts";
 import type {
   Confidence,
   ImageClassification,

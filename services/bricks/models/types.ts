@@ -7,7 +7,7 @@ import type { ModelCall } from "../../impulse/calls.ts";
 import type { Model, Values } from "../../impulse/loaded-model.ts";
 import type { PictureSource } from "../../impulse/pictures/source.ts";
 
-/** A plain function or a generator function. It runs in the brick's thread, and its failure is the app's fault. */
+/** A plain, async or generator function. It runs in the brick's thread, and its failure is the app's fault. */
 export type Handler<Args extends unknown[]> = (...args: Args) => unknown;
 
 /** The confidence of each label. */

@@ -3,12 +3,12 @@ import * as Effect from "effect/Effect";
 import { Inbox } from "../../../drivers/inbox.ts";
 import type { Model } from "../../impulse/loaded-model.ts";
 import type { BrickContext } from "../brick.ts";
+import { checkConfidence } from "./confidence.ts";
 import { classifierOf, detectorOf, type Finder } from "./findings.ts";
 import { ANY_LABEL, Handlers } from "./handlers.ts";
 import { FRAME_RATE, type Frame, framesOf } from "./media/frames.ts";
 import { playerOf } from "./media/player.ts";
 import { videoSource } from "./media/source.ts";
-import { checkConfidence } from "./settings.ts";
 import type {
   Match,
   VideoBrick,

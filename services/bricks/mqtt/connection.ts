@@ -13,6 +13,8 @@ const KEEPALIVE_SECONDS = 30;
 const CONNECT_MILLIS = 15_000;
 const MOST_IN_FLIGHT = 32;
 const MOST_PACKET_BYTES = 1024 * 1024;
+/** Of a PUBLISH with QoS 0 and no properties. */
+const MOST_HEADER_BYTES = 8;
 const MOST_UNWRITTEN_BYTES = 1024 * 1024;
 
 export interface Ending {
@@ -103,10 +105,15 @@ export class Connection {
     });
   }
 
-  /** With QoS 0. Says whether there was room. */
+  /** With QoS 0. Says whether it went. */
   sendOnce({ topic, payload, retain }: Publication): boolean {
     if (!this.isOpen || (this.#client.stream as Socket).writableLength > MOST_UNWRITTEN_BYTES)
       return false;
+    // The library discards without a word what the broker has said that it does not take.
+    const { retainAvailable = true, maximumPacketSize = Infinity } =
+      this.#client.serverProperties ?? {};
+    const bytes = MOST_HEADER_BYTES + Buffer.byteLength(topic) + payload.length;
+    if (bytes > maximumPacketSize || (retain && !retainAvailable)) return false;
     this.#client.publish(topic, payload, { qos: 0, retain });
     return true;
   }

@@ -1,3 +1,4 @@
+import { formatTcpAddress } from "../../router/address.ts";
 import type { BrickContext } from "../brick.ts";
 import type { Ending } from "./connection.ts";
 import type { MqttStatus } from "./mqtt.ts";
@@ -30,9 +31,9 @@ export class Health {
   #losses = 0;
   #steadying: NodeJS.Timeout | undefined;
 
-  constructor({ log }: BrickContext, { host, port }: Broker, clientId: string) {
+  constructor({ log }: BrickContext, broker: Broker, clientId: string) {
     this.#log = log;
-    this.#broker = `the broker ${host.includes(":") ? `[${host}]` : host}:${port}`;
+    this.#broker = `the broker ${formatTcpAddress(broker)}`;
     this.#clientId = clientId;
   }
 

@@ -11,7 +11,7 @@ export interface Will {
 
 /** The way to a broker, or to what stands in for one. */
 export interface Link {
-  readonly status: Omit<MqttStatus, "missed">;
+  readonly status: Omit<MqttStatus, "dropped">;
   publish(message: Publication, qos: 0 | 1): Effect<void, MqttError>;
   subscribe(subscription: Subscription): void;
   unsubscribe(filter: string): void;

@@ -38,7 +38,7 @@ export function publicationOf(
   const payload = bytesOf(value);
   if (payload.length <= mostBytes) return { topic, payload, retain: Boolean(retain) };
   throw new MqttError(
-    "EMSGSIZE",
+    "E2BIG",
     `this payload may have ${formatSize(mostBytes)}, and has ${payload.length} bytes`,
   );
 }

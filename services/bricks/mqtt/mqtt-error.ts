@@ -1,5 +1,5 @@
 /** `ENOBUFS`: the outbox is full. `ENOSPC`: the disk is. */
-export type MqttErrorCode = "EINVAL" | "EMSGSIZE" | "ENOBUFS" | "ENOSPC" | "EIO" | "EBADMSG";
+export type MqttErrorCode = "EINVAL" | "E2BIG" | "ENOBUFS" | "ENOSPC" | "EIO" | "EBADMSG";
 
 export class MqttError extends Error {
   readonly _tag = "MqttError";
@@ -7,7 +7,7 @@ export class MqttError extends Error {
   readonly code: MqttErrorCode;
 
   constructor(code: MqttErrorCode, detail: string) {
-    super(`${detail} (${code})`);
+    super(`${code}: ${detail}`);
     this.code = code;
   }
 }

@@ -28,6 +28,7 @@ export interface MqttMessage {
   json<Value = unknown>(): Value;
 }
 
+/** A plain, async or generator function. Its failure is logged. */
 export type MqttHandler = (message: MqttMessage) => unknown;
 
 export interface MqttStatus {
@@ -42,7 +43,7 @@ export interface MqttStatus {
   /** Messages of QoS 0 that could not be sent. */
   readonly unsent: number;
   /** Messages that came while their handler was too far behind. */
-  readonly missed: number;
+  readonly dropped: number;
 }
 
 type Outcome = Effect<void, MqttError>;

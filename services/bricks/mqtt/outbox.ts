@@ -73,7 +73,7 @@ export class Outbox {
     if (this.bytes + this.#arrivingBytes + record.length > this.capacity) {
       const outbox = `the outbox of ${formatSize(this.capacity)}`;
       throw record.length > this.capacity
-        ? new MqttError("EMSGSIZE", `the message is larger than ${outbox}; raise MQTT_OUTBOX_SIZE`)
+        ? new MqttError("E2BIG", `the message is larger than ${outbox}; raise MQTT_OUTBOX_SIZE`)
         : new MqttError("ENOBUFS", `${outbox} is full; publish later, or raise MQTT_OUTBOX_SIZE`);
     }
     this.#arrivingBytes += record.length;

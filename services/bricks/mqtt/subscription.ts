@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import { Alarm } from "../../../kernel/alarms.ts";
 import { Completion } from "../../../kernel/completion.ts";
-import { type Body, toEffect } from "../../../kernel/routine.ts";
+import { settle } from "../../../kernel/routine.ts";
 import type { BrickContext } from "../brick.ts";
 import { Complaint } from "./complaint.ts";
 import { type Publication, received } from "./message.ts";
@@ -23,7 +23,7 @@ export class Subscription {
   readonly filter: string;
   handler: MqttHandler;
   readonly #context: BrickContext;
-  readonly #missed: Complaint;
+  readonly #dropped: Complaint;
   readonly #failed: Complaint;
   readonly #queue: Publication[] = [];
   readonly #held: (() => void)[] = [];
@@ -38,7 +38,7 @@ export class Subscription {
 
   constructor(
     context: BrickContext,
-    missed: Complaint,
+    dropped: Complaint,
     id: number,
     filter: string,
     handler: MqttHandler,
@@ -47,7 +47,7 @@ export class Subscription {
     this.filter = filter;
     this.handler = handler;
     this.#context = context;
-    this.#missed = missed;
+    this.#dropped = dropped;
     this.#failed = new Complaint(context);
     const serving = Effect.whileLoop({
       while: () => !this.#isEnded,
@@ -61,7 +61,7 @@ export class Subscription {
   deliver(message: Publication, proceed: () => void): void {
     while (this.#isBehind && this.#fill >= 1) {
       this.#take();
-      this.#missed.make(`the handler of ${quoted(this.filter)} is too slow, and misses messages`);
+      this.#dropped.make(`the handler of ${quoted(this.filter)} is too slow, and misses messages`);
     }
     this.#queue.push(message);
     this.#bytes += message.topic.length + message.payload.length;
@@ -105,7 +105,7 @@ export class Subscription {
       return this.#arrival.wait();
     }
     const { handler } = this;
-    const handled = Effect.scoped(toEffect((() => handler(received(message))) as Body));
+    const handled = Effect.scoped(Effect.suspend(() => settle(handler(received(message)))));
     // Anybody may have sent it, and a retained one would fault every restart too.
     return Effect.catchCause(handled, (cause) => {
       if (Cause.hasInterruptsOnly(cause)) return Effect.interrupt;

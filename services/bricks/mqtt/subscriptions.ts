@@ -11,20 +11,20 @@ const MOST_SUBSCRIPTIONS = 256;
 /** An app's subscriptions, one for each filter. They outlast any connection. */
 export class Subscriptions {
   readonly byFilter = new Map<string, Subscription>();
-  readonly missed: Complaint;
+  readonly dropped: Complaint;
   readonly #context: BrickContext;
   #lastId = 0;
 
   constructor(context: BrickContext) {
     this.#context = context;
-    this.missed = new Complaint(context);
+    this.dropped = new Complaint(context);
   }
 
   add(filter: string, handler: MqttHandler): Subscription {
     let subscription = this.byFilter.get(filter);
     if (subscription === undefined && this.byFilter.size === MOST_SUBSCRIPTIONS)
       throw new MqttError("ENOBUFS", `an app may have ${MOST_SUBSCRIPTIONS} filters; use + or #`);
-    subscription ??= new Subscription(this.#context, this.missed, ++this.#lastId, filter, handler);
+    subscription ??= new Subscription(this.#context, this.dropped, ++this.#lastId, filter, handler);
     subscription.handler = handler;
     this.byFilter.set(filter, subscription);
     return subscription;

@@ -1,13 +1,8 @@
 import { basename, join } from "node:path";
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
-import type { Body } from "../../../kernel/routine.ts";
-import {
-  checkBody,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-} from "../../../kernel/syscall/arguments.ts";
+import { checkFunction, checkInteger, checkOptions } from "../../../kernel/syscall/arguments.ts";
+import { failing } from "../arguments.ts";
 import type { BrickContext } from "../brick.ts";
 import { clientIdOf, defaultClientId } from "./client-id.ts";
 import type { Link } from "./link.ts";
@@ -23,49 +18,39 @@ import { checkFilter } from "./topics.ts";
 /** Its length has two bytes. */
 const MOST_WILL_BYTES = 0xffff;
 
-/** A topic or a payload may come from outside, so a wrong one is a failure and no oops. */
-function failing<Args extends unknown[]>(
-  call: (...args: Args) => Effect.Effect<void, MqttError>,
-): (...args: Args) => Effect.Effect<void, MqttError> {
-  return (...args) => {
-    try {
-      return call(...args);
-    } catch (error) {
-      if (error instanceof MqttError) return Effect.fail(error);
-      throw error;
-    }
-  };
-}
-
 function callsOn(link: Link, subscriptions: Subscriptions): Mqtt {
   return {
-    publish: failing((topic, payload, options = {}) => {
-      const { retain = false, qos = 1 } = checkOptions(options, "{ retain: true }");
-      checkInteger("qos", qos, 0, 1);
-      return link.publish(publicationOf(topic, payload, retain), qos);
-    }),
-    subscribe: failing((filter, handler) => {
-      checkBody("the handler", checkFunction("the handler", handler) as Body);
-      checkFilter(filter);
-      link.subscribe(subscriptions.add(filter, handler));
-      return Effect.void;
-    }),
-    unsubscribe: failing((filter) => {
-      checkFilter(filter);
-      if (subscriptions.remove(filter)) link.unsubscribe(filter);
-      return Effect.void;
-    }),
-    setWill: failing((topic, payload, options = {}) => {
-      const { retain = false, online } = checkOptions(options, "{ retain: true }");
-      const saying = (value: MqttPayload): Publication =>
-        publicationOf(topic, value, retain, MOST_WILL_BYTES);
-      link.setWill({
-        last: saying(payload),
-        online: online === undefined ? undefined : saying(online),
-      });
-      return Effect.void;
-    }),
-    status: () => Effect.succeed({ ...link.status, missed: subscriptions.missed.count }),
+    publish: (topic, payload, options = {}) =>
+      failing(MqttError, () => {
+        const { retain = false, qos = 1 } = checkOptions(options, "{ retain: true }");
+        checkInteger("qos", qos, 0, 1);
+        return link.publish(publicationOf(topic, payload, retain), qos);
+      }),
+    subscribe: (filter, handler) =>
+      failing(MqttError, () => {
+        checkFunction("the handler", handler);
+        checkFilter(filter);
+        link.subscribe(subscriptions.add(filter, handler));
+        return Effect.void;
+      }),
+    unsubscribe: (filter) =>
+      failing(MqttError, () => {
+        checkFilter(filter);
+        if (subscriptions.remove(filter)) link.unsubscribe(filter);
+        return Effect.void;
+      }),
+    setWill: (topic, payload, options = {}) =>
+      failing(MqttError, () => {
+        const { retain = false, online } = checkOptions(options, "{ retain: true }");
+        const saying = (value: MqttPayload): Publication =>
+          publicationOf(topic, value, retain, MOST_WILL_BYTES);
+        link.setWill({
+          last: saying(payload),
+          online: online === undefined ? undefined : saying(online),
+        });
+        return Effect.void;
+      }),
+    status: () => Effect.succeed({ ...link.status, dropped: subscriptions.dropped.count }),
   };
 }
 

@@ -1,22 +1,11 @@
 /** A store's arguments often come from a web page, so a wrong one is a failure to handle, and no fault. */
 import { inspect } from "node:util";
-import * as Effect from "effect/Effect";
 import { suggest } from "../../files/nearest.ts";
-import { type Stored, StoreError } from "./store-error.ts";
+import { StoreError } from "./store-error.ts";
 
 export function refuse(what: string, expected: string, given: unknown): never {
   const shown = inspect(given, { depth: 0, maxStringLength: 60, maxArrayLength: 4 });
   throw new StoreError("EINVAL", `${what} must be ${expected}, and is ${shown}`);
-}
-
-/** Fails with the `StoreError` that `call` throws. */
-export function refusing<A>(call: () => Stored<A>): Stored<A> {
-  try {
-    return call();
-  } catch (error) {
-    if (error instanceof StoreError) return Effect.fail(error);
-    throw error;
-  }
 }
 
 export function entriesOf<Value>(

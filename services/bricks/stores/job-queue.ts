@@ -70,7 +70,7 @@ export class JobQueue {
         ),
       );
     if (this.#waiting.size === MOST_WAITING)
-      return Effect.fail(new StoreError("EBUSY", `${MOST_WAITING} calls are waiting already`));
+      return Effect.fail(new StoreError("ENOBUFS", `${MOST_WAITING} calls are waiting already`));
     return Effect.callback((resume) => {
       const settle = (outcome: Outcome): void =>
         resume(

@@ -4,12 +4,13 @@ import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
 import type { Clock } from "../../../kernel/clock.ts";
 import { messageOf } from "../../files/input-error.ts";
+import { failing } from "../arguments.ts";
 import type { BrickContext, BrickSetup } from "../brick.ts";
+import { checkName, checkOptions, refuse } from "./arguments.ts";
 import { startThread } from "./hosts.ts";
 import { JobQueue } from "./job-queue.ts";
 import { libraryProblems } from "./library.ts";
 import { type Cell, MOST_ROWS, type Statement } from "./protocol.ts";
-import { checkName, checkOptions, refuse, refusing } from "./refusals.ts";
 import {
   AGGREGATES,
   age,
@@ -21,7 +22,7 @@ import {
   selectSamples,
   selectWindows,
 } from "./series-file.ts";
-import type { Stored, StoreError } from "./store-error.ts";
+import { type Stored, StoreError } from "./store-error.ts";
 import { parseSpan, timeOf } from "./times.ts";
 import type {
   RangeOptions,
@@ -85,16 +86,16 @@ export class Series {
   }
 
   call(name: keyof TsStore, args: unknown[]): Stored<unknown> {
-    return refusing<unknown>(() => Reflect.apply(this[name], this, args));
+    return failing<unknown, StoreError>(StoreError, () => Reflect.apply(this[name], this, args));
   }
 
   writeSample(measure: string, value: SampleValue, options: WriteOptions = {}): Stored {
-    const { at = "now()" } = checkOptions(options, ["measurementName", "at"]);
+    const { time: given = "now()" } = checkOptions(options, ["measurementName", "time"]);
     const isText = typeof value === "string" && value.length <= MOST_TEXT;
     if (!isText && typeof value !== "boolean" && !Number.isFinite(value))
       refuse("the value", `a finite number, a boolean or up to ${MOST_TEXT} characters`, value);
     const now = this.#clock.wallMillis();
-    const time = timeOf("at", at, now);
+    const time = timeOf("time", given, now);
     const odometer = this.#odometer();
     // A sample of the future starts to age when its time comes.
     const mileage = odometer + Math.max(0, time - now);
@@ -124,7 +125,7 @@ export class Series {
   }
 }
 
-export function check(setup: BrickSetup): string[] {
+export function problemsOf(setup: BrickSetup): string[] {
   try {
     retentionOf(setup);
     return libraryProblems();
@@ -137,7 +138,7 @@ export function start(context: BrickContext): Effect.Effect<Series, StoreError, 
   const { clock } = context.domain.kernel;
   const file = join(context.folder, "data", "time-series.sqlite");
   return Effect.gen(function* () {
-    const retention = yield* refusing(() => Effect.succeed(retentionOf(context)));
+    const retention = yield* failing(StoreError, () => Effect.succeed(retentionOf(context)));
     const queue = yield* JobQueue.open(context.domain, startThread, { schema: SCHEMA });
     const [odometer] = yield* queue.run({ file, kind: "as is", statements: [READ_ODOMETER] });
     return new Series(queue, file, clock, retention, Number(odometer?.rows[0]?.[0] ?? 0));

@@ -6,16 +6,16 @@ import type { Sql, SqlValue } from "./sql.ts";
 import type { Stored } from "./store-error.ts";
 import type { Tables } from "./tables.ts";
 
-export type Row = Record<string, Exclude<SqlValue, boolean>>;
+export type SqlRow = Record<string, Exclude<SqlValue, boolean>>;
 export type Values = Readonly<Record<string, SqlValue>>;
 /** Each column's type, such as `INTEGER PRIMARY KEY`. */
 export type Columns = Readonly<Record<string, string>>;
 /** Columns that must all have these values, or SQL. */
-export type Condition = Values | Sql;
+export type SqlCondition = Values | Sql;
 
 export interface ReadOptions {
   readonly columns?: readonly string[];
-  readonly condition?: Condition;
+  readonly condition?: SqlCondition;
   /** Such as `"name"`, or `["score DESC", "name"]`. */
   readonly orderBy?: string | readonly string[];
   readonly limit?: number;
@@ -34,15 +34,18 @@ export interface SqlDatabase {
   /** Gives the row's id. By default a missing table is created, with the types of these values. */
   store(table: string, row: Values, options?: { readonly createTable?: boolean }): Stored<number>;
   /** A missing table has no rows. */
-  read<Result = Row>(table: string, options?: ReadOptions): Stored<Result[]>;
+  read<Result = SqlRow>(table: string, options?: ReadOptions): Stored<Result[]>;
   /** Gives how many rows it changed: without a condition, all. */
-  update(table: string, values: Values, condition?: Condition): Stored<number>;
+  update(table: string, values: Values, condition?: SqlCondition): Stored<number>;
   /** Gives how many rows it deleted: without a condition, all. */
-  delete(table: string, condition?: Condition): Stored<number>;
+  delete(table: string, condition?: SqlCondition): Stored<number>;
   /** One statement: a `sql` template, or text with a `?` for each value. */
-  executeSql<Result = Row>(statement: Sql | string, values?: readonly SqlValue[]): Stored<Result[]>;
+  executeSql<Result = SqlRow>(
+    statement: Sql | string,
+    values?: readonly SqlValue[],
+  ): Stored<Result[]>;
   /** All of the statements take effect, or none. Gives the rows of each. */
-  transaction(statements: readonly Sql[]): Stored<Row[][]>;
+  transaction(statements: readonly Sql[]): Stored<SqlRow[][]>;
 }
 
 export const SQL_STORE: Brick<Tables> = {

@@ -1,5 +1,5 @@
 /** Catches what the library passes over in silence: a second statement, and too few or too many values. */
-import { refuse } from "./refusals.ts";
+import { refuse } from "./arguments.ts";
 import type { Sql } from "./sql.ts";
 
 const MOST_CHARACTERS = 1_000_000;

@@ -1,8 +1,9 @@
 /** Makes SQL of an app's arguments. Names are quoted, types are checked, and values are bound. */
+
+import { checkName, checkOptions, entriesOf, refuse } from "./arguments.ts";
 import type { Cell, Statement } from "./protocol.ts";
-import { checkName, checkOptions, entriesOf, refuse } from "./refusals.ts";
 import { Sql } from "./sql.ts";
-import type { Columns, Condition, ReadOptions, Values } from "./sql-store.ts";
+import type { Columns, ReadOptions, SqlCondition, Values } from "./sql-store.ts";
 import { checkFragment, checkStatement } from "./sql-text.ts";
 
 const TYPE =
@@ -54,7 +55,7 @@ function definition(column: string, declared: string): string {
 }
 
 /** An empty object is refused: it is more often a filter that went missing than a wish for every row. */
-function where(condition: Condition | undefined): Required<Statement> {
+function where(condition: SqlCondition | undefined): Required<Statement> {
   if (condition === undefined) return { text: "", values: [] };
   if (condition instanceof Sql)
     return { text: ` WHERE (${checkFragment(condition)}\n)`, values: cellsOf(condition) };
@@ -116,7 +117,7 @@ export function select(table: string, options: ReadOptions): Statement {
   };
 }
 
-export function update(table: string, row: Values, condition?: Condition): Statement {
+export function update(table: string, row: Values, condition?: SqlCondition): Statement {
   const { names, values } = fieldsOf("the new values", row);
   const filter = where(condition);
   return {
@@ -125,7 +126,7 @@ export function update(table: string, row: Values, condition?: Condition): State
   };
 }
 
-export function deleteFrom(table: string, condition?: Condition): Statement {
+export function deleteFrom(table: string, condition?: SqlCondition): Statement {
   const { text, values } = where(condition);
   return { text: `DELETE FROM ${quoted(table)}${text}`, values };
 }

@@ -10,6 +10,7 @@ export type StoreErrorCode =
   | "ECORRUPT"
   | "EINVAL"
   | "EIO"
+  | "ENOBUFS"
   | "ENOENT"
   | "ENOSPC"
   | "ENOTSUP"

@@ -2,13 +2,14 @@
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
+import { failing } from "../arguments.ts";
 import type { BrickContext } from "../brick.ts";
+import { checkName, checkOptions, refuse } from "./arguments.ts";
 import { startProcess } from "./hosts.ts";
 import { JobQueue } from "./job-queue.ts";
 import type { Cell, Job, Result, Statement } from "./protocol.ts";
-import { checkName, checkOptions, refuse, refusing } from "./refusals.ts";
 import { Sql } from "./sql.ts";
-import type { Columns, Row, SqlDatabase } from "./sql-store.ts";
+import type { Columns, SqlDatabase, SqlRow } from "./sql-store.ts";
 import * as statements from "./statements.ts";
 import { type Stored, StoreError } from "./store-error.ts";
 
@@ -24,7 +25,7 @@ function plain(cell: Cell): Cell {
   return typeof cell === "bigint" && Number.isSafeInteger(Number(cell)) ? Number(cell) : cell;
 }
 
-function rowsOf<Shape = Row>({ columns, rows }: Result): Shape[] {
+function rowsOf<Shape = SqlRow>({ columns, rows }: Result): Shape[] {
   return rows.map(
     (row) =>
       Object.fromEntries(columns.map((name, index) => [name, plain(row[index] as Cell)])) as Shape,
@@ -65,7 +66,7 @@ function databaseOn(run: Run): SqlDatabase {
       const create = statements.createTable(table, columns);
       const describe = { text: "SELECT name, type FROM pragma_table_xinfo(?)", values: [table] };
       const altered = Effect.flatMap(last("write", create, describe), (present) =>
-        refusing(() => run("write", alterations(table, present, columns))),
+        failing(StoreError, () => run("write", alterations(table, present, columns))),
       );
       const replaced = Effect.catch(altered, (error) => {
         if (error.code !== "EINVAL" && error.code !== "ECONSTRAINT") return Effect.fail(error);
@@ -106,10 +107,10 @@ function databaseOn(run: Run): SqlDatabase {
       return Effect.map(last(kind, written), rowsOf<Shape>);
     },
 
-    transaction(all): Stored<Row[][]> {
+    transaction(all): Stored<SqlRow[][]> {
       if (!Array.isArray(all)) refuse("a transaction", "an array of sql`...` statements", all);
       return Effect.map(run("write", all.map(statements.written)), (results) =>
-        results.map(rowsOf<Row>),
+        results.map(rowsOf<SqlRow>),
       );
     },
   };
@@ -124,7 +125,7 @@ function fileName(database: string): string {
 export function start({ domain, folder }: BrickContext): Effect.Effect<Tables, never, Scope> {
   return Effect.map(JobQueue.open(domain, startProcess, { heapLimit: HEAP_LIMIT }), (queue) => ({
     call: (database, name, args) =>
-      refusing<unknown>(() => {
+      failing<unknown, StoreError>(StoreError, () => {
         const file = join(folder, "data", fileName(database));
         const calls = databaseOn((kind, all) => queue.run({ file, kind, statements: all }));
         return Reflect.apply(calls[name], calls, args);

@@ -1,7 +1,7 @@
 /** Times and spans as `tsStore` takes them, in whole milliseconds. */
 import { types } from "node:util";
 import { parseDuration } from "../../files/quantities.ts";
-import { refuse } from "./refusals.ts";
+import { refuse } from "./arguments.ts";
 import type { SampleTime } from "./ts-store.ts";
 
 const WEEK = 7 * 86_400_000;

@@ -24,7 +24,7 @@ export interface SeriesOptions {
 
 export interface WriteOptions extends SeriesOptions {
   /** Default: now. */
-  readonly at?: SampleTime;
+  readonly time?: SampleTime;
 }
 
 export interface RangeOptions extends SeriesOptions {
@@ -60,7 +60,7 @@ export interface TsStore {
 export const TS_STORE: Brick<Series> = {
   id: "arduino:dbstorage_tsstore",
   load: () => import("./series.ts"),
-  check: async (setup) => (await import("./series.ts")).check(setup),
+  check: async (setup) => (await import("./series.ts")).problemsOf(setup),
 };
 
 function call<Name extends keyof TsStore>(name: Name): TsStore[Name] {

@@ -2,10 +2,11 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createTlsServer } from "node:https";
-import { type AddressInfo, isIPv6, type Socket } from "node:net";
+import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Server } from "socket.io";
 import { systemCause } from "../../files/input-error.ts";
+import { formatTcpAddress } from "../../router/address.ts";
 import { answerOrigin, isAllowed } from "./origins.ts";
 import { sendFailure } from "./reply.ts";
 import type { Answer } from "./requests.ts";
@@ -68,8 +69,8 @@ export class Listener {
     }
     const { address, port: bound } = this.#server.address() as AddressInfo;
     const isEverywhere = address === "0.0.0.0" || address === "::";
-    const name = isEverywhere ? "localhost" : isIPv6(address) ? `[${address}]` : address;
-    return { url: `${tls ? "https" : "http"}://${name}:${bound}`, isEverywhere };
+    const name = formatTcpAddress({ host: isEverywhere ? "localhost" : address, port: bound });
+    return { url: `${tls ? "https" : "http"}://${name}`, isEverywhere };
   }
 
   /** Gives the app's last messages a moment to leave. The pages will try to reconnect. */

@@ -1,10 +1,10 @@
 /** The pages that are connected over Socket.IO. The names and texts that they get are App Lab's. */
-import { inspect } from "node:util";
 import * as Effect from "effect/Effect";
 import { Server, type Socket } from "socket.io";
 import { Oops } from "../../../kernel/errors.ts";
 import { checkFunction } from "../../../kernel/syscall/arguments.ts";
 import { messageOf } from "../../files/input-error.ts";
+import { checkText } from "../arguments.ts";
 import type { BrickContext } from "../brick.ts";
 import { type Handlers, MOST_MESSAGE_BYTES } from "./handlers.ts";
 import type { Opening } from "./opening.ts";
@@ -22,11 +22,6 @@ type Packet = { readonly data?: string | Uint8Array };
 
 function sizeOf({ data = "" }: Packet): number {
   return PACKET_BYTES + Buffer.byteLength(data);
-}
-
-function checkText(name: string, value: unknown): string {
-  if (typeof value === "string") return value;
-  throw new Oops(`${name} must be a string, not ${inspect(value, { depth: 0 })}`);
 }
 
 export class Pages {
@@ -79,8 +74,10 @@ export class Pages {
     };
     const stopBounding = this.#boundBacklog(page.conn);
     page.conn.on("packet", count);
-    page.onAny((event, data) => {
-      void this.#receive(page, String(event), data, receivedBytes);
+    page.onAny((event, ...values) => {
+      // A page that asks for an acknowledgement gets an empty one. Socket.IO passes the way to it as a last value.
+      if (typeof values.at(-1) === "function") values.pop()();
+      void this.#receive(page, String(event), values[0], receivedBytes);
       receivedBytes = 0;
     });
     page.on("disconnect", () => {

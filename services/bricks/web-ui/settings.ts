@@ -42,7 +42,7 @@ function tlsOf(choice: string, folder: string): Settings["tls"] {
 }
 
 /** Throws the cause, and what to do. */
-export function readSettings({ folder, variables }: BrickSetup): Settings {
+export function settingsOf({ folder, variables }: BrickSetup): Settings {
   const { WEB_UI_HOST, WEB_UI_PORT, WEB_UI_TLS = "", WEB_UI_CORS_ORIGINS = "*" } = variables;
   const assets = join(folder, "assets");
   if (existsSync(assets) && !existsSync(join(assets, "index.html")))
@@ -58,7 +58,7 @@ export function readSettings({ folder, variables }: BrickSetup): Settings {
 
 export function problemsOf(setup: BrickSetup): string[] {
   try {
-    readSettings(setup);
+    settingsOf(setup);
     return [];
   } catch (error) {
     return [messageOf(error)];

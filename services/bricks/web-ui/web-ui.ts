@@ -2,7 +2,7 @@ import type { Effect } from "effect/Effect";
 import * as Exit from "effect/Exit";
 import type { Brick } from "../brick.ts";
 import { brickCall } from "../running.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./workings.ts";
 
 export interface ApiRequest {
   /** What stood for each `{name}` of the path. */
@@ -35,7 +35,7 @@ export interface WebUi {
 
 export const WEB_UI: Brick<Site> = {
   id: "arduino:web_ui",
-  load: () => import("./site.ts"),
+  load: () => import("./workings.ts"),
   check: async (setup) => (await import("./settings.ts")).problemsOf(setup),
 };
 

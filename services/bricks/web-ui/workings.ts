@@ -8,7 +8,7 @@ import { Opening } from "./opening.ts";
 import { Pages } from "./pages.ts";
 import { answering } from "./requests.ts";
 import { Routes } from "./routes.ts";
-import { readSettings } from "./settings.ts";
+import { settingsOf } from "./settings.ts";
 
 export interface Site {
   readonly pages: Pages;
@@ -19,7 +19,7 @@ export interface Site {
 export function start(context: BrickContext): Effect.Effect<Site, unknown, Scope> {
   return Effect.gen(function* () {
     const { domain, log } = context;
-    const settings = yield* Effect.try({ try: () => readSettings(context), catch: (why) => why });
+    const settings = yield* Effect.try({ try: () => settingsOf(context), catch: (why) => why });
     const handlers = new Handlers(context);
     const opening = new Opening();
     domain.onClose(() => opening.end());

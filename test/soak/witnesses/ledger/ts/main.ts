@@ -8,7 +8,7 @@ export default app(function* () {
 
   yield* bridge.provide("append", function* (since: number, number: number) {
     yield* sqlStore.store("entries", { number });
-    yield* tsStore.writeSample("entries", number, { at: timeOf(since, number) });
+    yield* tsStore.writeSample("entries", number, { time: timeOf(since, number) });
     yield* properties.set("last", number);
   });
 

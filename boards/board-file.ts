@@ -4,11 +4,12 @@ import { check } from "../services/files/fields.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { suggest } from "../services/files/nearest.ts";
 import { packageRoot } from "../services/files/package-root.ts";
+import { refuseNewer } from "../services/files/version.ts";
 import { readYamlFile } from "../services/files/yaml-file.ts";
 import { flatten } from "../services/properties/flatten.ts";
 import type { Property } from "../services/properties/property.ts";
 import { checkBoard } from "./board-checks.ts";
-import { type BoardSpec, boardSchema } from "./schema.ts";
+import { BOARD_VERSION, type BoardSpec, boardSchema } from "./schema.ts";
 
 export interface BoardFile {
   readonly spec: BoardSpec;
@@ -69,6 +70,7 @@ export function readBoard(board: string): BoardFile {
       properties: flatten(known.properties, () => path),
     };
   const file = readYamlFile(path);
+  refuseNewer(file, BOARD_VERSION);
   const spec = check(file, boardSchema);
   checkBoard(file, spec);
   const properties = flatten(spec.properties, (keys) => file.locate(["properties", ...keys]));

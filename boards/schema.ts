@@ -125,11 +125,10 @@ const led = backends(
 
 const matrix = byKey("backend", { mock: SIMULATED, bridge: SIMULATED });
 
+export const BOARD_VERSION = 1;
+
 export const boardSchema = closedMap({
-  version: v.pipe(
-    integer(1, 1000),
-    v.value(1, "must be 1, which is the format that this brezza reads"),
-  ),
+  version: v.pipe(integer(1, 1000), v.value(BOARD_VERSION, `must be ${BOARD_VERSION}`)),
   name: text,
   description: withDefault(text, "", "One line for people."),
   app_lab_name: withDefault(text, "unoq", "What apps find in BOARD_NAME."),

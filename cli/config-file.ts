@@ -1,8 +1,10 @@
 import { suggest } from "../services/files/nearest.ts";
+import { readTextFile } from "../services/files/text-file.ts";
+import { MOST_PROPERTY_BYTES } from "../services/properties/decode.ts";
 import { environmentLayers } from "../services/properties/environments.ts";
 import type { Layer } from "../services/properties/layers.ts";
 import { PropertyError } from "../services/properties/property-error.ts";
-import { readProperties } from "../services/properties/readers.ts";
+import { parseProperties } from "../services/properties/readers.ts";
 
 /** Its keys are the flags' names. `env` comes from a flag or a variable, or else from the file itself. */
 export function configLayers(
@@ -10,9 +12,8 @@ export function configLayers(
   keys: readonly string[],
   given: string | undefined,
 ): Layer[] {
-  const written = [
-    ...readProperties(path, /\.(toml|json|properties)$/.test(path) ? {} : { dialect: "yaml" }),
-  ];
+  const format = /\.(toml|json|properties)$/.exec(path)?.[0] ?? "yaml";
+  const written = [...parseProperties(readTextFile(path, MOST_PROPERTY_BYTES), format, path)];
   for (const { key, origin } of written) {
     const name = key.replace(/@.*/, "");
     if (!keys.includes(name))

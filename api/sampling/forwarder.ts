@@ -6,6 +6,7 @@ import type { SerialListener } from "../../drivers/ports.ts";
 import { uptime } from "../../kernel/syscall/time.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { ForwarderReader } from "../../services/impulse/input/forwarder.ts";
+import { UNKNOWN_UNITS } from "../../services/impulse/input/sample.ts";
 import type { FrameSource } from "./source.ts";
 
 export interface ForwarderOptions {
@@ -78,7 +79,7 @@ export const forwarderSource = Effect.fnUntraced(function* ({
     return yield* rateOver(1000);
   });
   return {
-    axes: axes.map((axis) => ({ name: axis, units: "N/A" })),
+    axes: axes.map((axis) => ({ name: axis, units: UNKNOWN_UNITS })),
     frequency: frequency ?? (yield* countOneSecond),
     next: () => next,
   };

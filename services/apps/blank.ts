@@ -4,7 +4,7 @@ import { type AST, parseTOML } from "toml-eslint-parser";
 import { isAlias, isMap, isScalar, isSeq, type Node, parseAllDocuments } from "yaml";
 import { InputError } from "../files/input-error.ts";
 import { MOST_YAML_DEPTH } from "../files/yaml-file.ts";
-import { withPlainIndents } from "../manifest/layout.ts";
+import { withPlainSpaces } from "../files/yaml-slips.ts";
 import { javaSyntax } from "../properties/dialects/java.ts";
 import { MOST_VALUES } from "../properties/dialects/yaml.ts";
 import type { PathSegment } from "../properties/path.ts";
@@ -57,7 +57,7 @@ export const blankYaml: Blanker = (text, isChosen, where) => {
     }
   }
 
-  for (const document of parseAllDocuments(withPlainIndents(text), { uniqueKeys: false }))
+  for (const document of parseAllDocuments(withPlainSpaces(text), { uniqueKeys: false }))
     visit(document.contents, [], 0, false);
   return emptied(text, ends);
 };

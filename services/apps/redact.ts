@@ -3,12 +3,11 @@ import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { readLocalBricks } from "../bricks/definitions/read.ts";
 import { resolveBricks, secretNamesOf, secretsOf } from "../bricks/definitions/resolve.ts";
-import { check } from "../files/fields.ts";
 import { InputError } from "../files/input-error.ts";
 import { readTextFile } from "../files/text-file.ts";
-import { MOST_YAML_BYTES, MOST_YAML_VALUES, parseYaml } from "../files/yaml-file.ts";
+import { MOST_YAML_BYTES } from "../files/yaml-file.ts";
 import { type App, MANIFEST_FILE } from "../manifest/app-folder.ts";
-import { manifestSchema } from "../manifest/schema.ts";
+import { parseManifest } from "../manifest/parse.ts";
 import { readPropertyText } from "../properties/decode.ts";
 import { splitEnvironment } from "../properties/environments.ts";
 import { flatten } from "../properties/flatten.ts";
@@ -24,8 +23,7 @@ type Described = Pick<App, "path" | "manifest" | "locate">;
 type Exported = AppFile & { readonly bytes?: Uint8Array };
 
 function describe(path: string, text: string): Described {
-  const file = parseYaml(text, join(path, MANIFEST_FILE), MOST_YAML_VALUES);
-  return { path, manifest: check(file, manifestSchema), locate: file.locate };
+  return { path, ...parseManifest(text, join(path, MANIFEST_FILE)) };
 }
 
 /** In whichever environment. */

@@ -36,7 +36,7 @@ function putInPlace(path: string, write: (temporary: string) => void): void {
   }
 }
 
-function unwritable(path: string, error: unknown): InputError {
+export function unwritable(path: string, error: unknown): InputError {
   return new InputError(path, `cannot be written: ${systemCause(error)}`);
 }
 

@@ -1,5 +1,6 @@
 /** The kinds of field that brezza's YAML files share, and checking a file against its schema. */
 import * as v from "valibot";
+import { DECIMAL } from "./decimal.ts";
 import type { Document } from "./document.ts";
 import { InputError } from "./input-error.ts";
 import { suggest } from "./nearest.ts";
@@ -42,17 +43,21 @@ export function integer(least: number, most: number): Field<number> {
   const spelled = v.pipe(
     v.string(),
     v.regex(/^([+-]?\d+|0x[\dA-Fa-f]+)$/, message),
+    v.check(
+      (digits) => !/^[+-]?0\d/.test(digits),
+      "starts with a 0, which may mean octal or not; leave that out",
+    ),
     v.transform(Number),
     bounded,
   );
   return v.lazy((input) => (typeof input === "string" ? spelled : bounded));
 }
 
-/** Also `21.50`, which the reader keeps as text. */
+/** Also `21.50` and `1e3`, which the reader keeps as text. */
 export const decimal: Field<number> = v.lazy((input) => {
   const message = "must be a number, with a point before its decimals";
   return typeof input === "string"
-    ? v.pipe(v.string(), v.regex(/^[+-]?\d+(\.\d+)?$/, message), v.transform(Number))
+    ? v.pipe(v.string(), v.regex(DECIMAL, message), v.transform(Number), v.finite(message))
     : v.number(message);
 });
 

@@ -4,12 +4,12 @@ import type { Document, KeyPath } from "./document.ts";
 import { InputError } from "./input-error.ts";
 import { readTextFile } from "./text-file.ts";
 
-export const MOST_JSON_DEPTH = 64;
+const MOST_JSON_DEPTH = 64;
 
 const CAUSES: Readonly<Record<string, string>> = {
   InvalidSymbol: 'this is no JSON value; text stands in straight double quotes, as in "text"',
   InvalidNumberFormat: "this is no number",
-  PropertyNameExpected: 'a "key" is missing; is there a comma too many?',
+  PropertyNameExpected: 'a "key" is missing; is there a comma too many, or a decimal comma?',
   ValueExpected: "a value is missing; is there a comma too many?",
   ColonExpected: "a colon is missing",
   CommaExpected: "a comma is missing",

@@ -2,7 +2,15 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { InputError, systemCause } from "./input-error.ts";
+import { lookalikeOf } from "./lookalike.ts";
 import { formatSize } from "./quantities.ts";
+
+function hintFor(path: string, error: unknown): string {
+  if ((error as NodeJS.ErrnoException).code !== "ENOENT") return "";
+  if (path.includes("\\")) return "; write / between folders, not \\";
+  const other = lookalikeOf(path);
+  return other === undefined ? "" : `; "${other}" beside it is spelt another way, so rename that`;
+}
 
 /** The first `mostBytes` of a regular file, and whether there was more. */
 export function readStart(path: string, mostBytes: number): { bytes: Buffer; isCut: boolean } {
@@ -16,10 +24,25 @@ export function readStart(path: string, mostBytes: number): { bytes: Buffer; isC
     const length = readSync(descriptor, buffer, 0, buffer.length, 0);
     return { bytes: buffer.subarray(0, length), isCut: stats.size > mostBytes };
   } catch (error) {
-    throw new InputError(path, `cannot be read: ${systemCause(error)}`);
+    throw new InputError(path, `cannot be read: ${systemCause(error)}${hintFor(path, error)}`);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
+}
+
+export function tooLarge(
+  where: string,
+  mostBytes: number,
+  remedy = "keep data in files of its own",
+): InputError {
+  return new InputError(where, `is larger than the limit of ${formatSize(mostBytes)}; ${remedy}`);
+}
+
+/** `remedy` says what to do about a file that is too large. */
+export function readWhole(path: string, mostBytes: number, remedy?: string): Buffer {
+  const { bytes, isCut } = readStart(path, mostBytes);
+  if (isCut) throw tooLarge(path, mostBytes, remedy);
+  return bytes;
 }
 
 /** UTF-16 shows in a byte-order mark, or in the zero half of a first character that is ASCII. */
@@ -39,24 +62,22 @@ export function decodeText(bytes: Buffer): string | undefined {
   return text.includes("\0") ? undefined : text.replace(/\r\n?/g, "\n");
 }
 
-/** A legacy code page cannot be told from another, so it is refused, with the line that shows it. */
-export function readTextFile(path: string, mostBytes: number): string {
-  const { bytes, isCut } = readStart(path, mostBytes);
-  if (isCut) {
-    throw new InputError(
-      path,
-      `is larger than the limit of ${formatSize(mostBytes)}; keep data in files of its own`,
-    );
-  }
+/** The number of the first line that is no UTF-8 text. */
+export function firstLegacyLine(bytes: Buffer): number {
+  const lines = bytes.toString("latin1").split(/\r\n?|\n/);
+  return lines.findIndex((line) => line.includes("\0") || !isUtf8(Buffer.from(line, "latin1"))) + 1;
+}
+
+/** A legacy code page cannot be told from another for certain, so it is refused, with the line that shows it. */
+export function decodeUnicode(bytes: Buffer, where: string): string {
   const text = decodeText(bytes);
   if (text !== undefined) return text;
-
-  const lines = bytes.toString("latin1").split("\n");
-  const index = lines.findIndex(
-    (line) => line.includes("\0") || !isUtf8(Buffer.from(line, "latin1")),
-  );
   throw new InputError(
-    `${path}:${index + 1}`,
+    `${where}:${firstLegacyLine(bytes)}`,
     "this line is not UTF-8, and the file does not say which encoding it has (Latin-1 or another code page?); save it as UTF-8",
   );
+}
+
+export function readTextFile(path: string, mostBytes: number): string {
+  return decodeUnicode(readWhole(path, mostBytes), path);
 }

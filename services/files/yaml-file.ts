@@ -14,16 +14,26 @@ import {
 import type { Document, KeyPath } from "./document.ts";
 import { InputError } from "./input-error.ts";
 import { readTextFile } from "./text-file.ts";
+import { BACKSLASH, slipInNode, startOf, withPlainSpaces } from "./yaml-slips.ts";
 
 /** The largest real app.yaml has under 2 kB. */
 export const MOST_YAML_BYTES: number = 64 * 1024;
 export const MOST_YAML_DEPTH = 32;
 /** Counted with aliases expanded, which is what stops an alias bomb. */
-export const MOST_YAML_VALUES = 20_000;
+const MOST_YAML_VALUES = 20_000;
+
+export interface YamlOptions {
+  readonly mostValues?: number;
+  /** Hears of what is valid, but hardly as it was meant. By default, the first is thrown. */
+  readonly onSlip?: (slip: InputError, keys: KeyPath) => void;
+  /** Where `1.0` and `0x10` are numbers, because no field will convert them. */
+  readonly isTyped?: (keys: KeyPath) => boolean;
+}
 
 /** The library's words for these are about its own workings. */
 const PLAIN_CAUSES: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: "YAML is indented with spaces; replace the tab",
+  BAD_DQ_ESCAPE: BACKSLASH,
   RESOURCE_EXHAUSTION: `is nested more than ${MOST_YAML_DEPTH} levels deep`,
   BLOCK_AS_IMPLICIT_KEY:
     'a value holds ": ", or the next line is indented too far; put the value in quotes, or align the keys',
@@ -34,11 +44,8 @@ function causeOf({ code, message }: YAMLError, source: string): string {
   return PLAIN_CAUSES[code] ?? `invalid YAML: ${message}`;
 }
 
-/** Text copied from a web page has no-break spaces where YAML needs plain ones: in indents and around keys. */
-function withPlainSpaces(source: string): string {
-  return source.replace(/^[ \u00a0-]*([\w.]+[ \u00a0]*:[ \u00a0]+)?/gm, (start) =>
-    start.replaceAll("\u00a0", " "),
-  );
+function refuse(slip: InputError): never {
+  throw slip;
 }
 
 /** `1.10` and `007` are text to App Lab. A field that wants a number converts them itself. */
@@ -53,15 +60,19 @@ class Reader {
   readonly #anchors = new Map<string, Node>();
   /** The lines of the children of each list and map that has been read. */
   readonly #linesOf = new WeakMap<object, Map<unknown, number>>();
-  readonly #mostValues: number;
+  readonly #source: string;
+  readonly #options: YamlOptions;
+  /** The way to the value that is being read. */
+  readonly #keys: unknown[] = [];
   #values = 0;
 
-  constructor(path: string, mostValues: number) {
+  constructor(path: string, source: string, options: YamlOptions) {
     this.#path = path;
-    this.#mostValues = mostValues;
+    this.#source = source;
+    this.#options = options;
   }
 
-  errorAt(offset: number | undefined, cause: string): InputError {
+  errorAt(offset: number, cause: string): InputError {
     return new InputError(`${this.#path}:${this.#lineAt(offset)}`, cause);
   }
 
@@ -78,11 +89,12 @@ class Reader {
 
   read(node: unknown, depth: number): unknown {
     if (!isAlias(node) && !isScalar(node) && !isMap(node) && !isSeq(node)) return null;
-    const offset = node.range?.[0];
-    if (++this.#values > this.#mostValues) {
+    const { mostValues = MOST_YAML_VALUES, onSlip = refuse, isTyped } = this.#options;
+    const offset = startOf(node);
+    if (++this.#values > mostValues) {
       throw this.errorAt(
         offset,
-        `has more than ${this.#mostValues} values once its aliases are expanded; use fewer`,
+        `has more than ${mostValues} values once its aliases are expanded; use fewer`,
       );
     }
     if (depth > MOST_YAML_DEPTH)
@@ -96,27 +108,34 @@ class Reader {
       );
     }
     if (node.anchor !== undefined) this.#anchors.set(node.anchor, node);
-    if (isScalar(node)) return scalarValue(node);
+    const slip = slipInNode(node, this.#source);
+    if (slip !== undefined) onSlip(this.errorAt(slip.offset, slip.cause), this.#keys);
+    if (isScalar(node)) return isTyped?.(this.#keys) ? node.value : scalarValue(node);
     if (isMap(node)) return this.#readMap(node, depth);
 
-    const items = node.items.map((item) => this.read(item, depth + 1));
-    const lines = node.items.map((item) =>
-      this.#lineAt((item as Node | null)?.range?.[0] ?? offset),
-    );
+    const items = node.items.map((item, index) => this.#readChild(index, item, depth));
+    const lines = node.items.map((item) => this.#lineAt(startOf(item) || offset));
     this.#linesOf.set(items, new Map(lines.entries()));
     return items;
+  }
+
+  #readChild(key: unknown, node: unknown, depth: number): unknown {
+    this.#keys.push(key);
+    const value = this.read(node, depth + 1);
+    this.#keys.pop();
+    return value;
   }
 
   #readMap(node: YAMLMap, depth: number): object {
     const fields = new Map<string, unknown>();
     const lines = new Map<string, number>();
     for (const pair of node.items) {
-      const offset = (pair.key as Node | null)?.range?.[0];
+      const offset = startOf(pair.key);
       const key = this.read(pair.key, depth + 1);
       if (typeof key === "object" && key !== null)
         throw this.errorAt(offset, "a key must be plain text; if this is text, put it in quotes");
       const name = String(key);
-      const value = this.read(pair.value, depth + 1);
+      const value = this.#readChild(name, pair.value, depth);
       if (lines.has(name)) {
         throw this.errorAt(
           offset,
@@ -135,15 +154,15 @@ class Reader {
     return map;
   }
 
-  #lineAt(offset: number | undefined): number {
-    return this.lines.linePos(offset ?? 0).line;
+  #lineAt(offset: number): number {
+    return this.lines.linePos(offset).line;
   }
 }
 
 /** As in App Lab, only the first document of a file counts. */
-export function parseYaml(text: string, where: string, mostValues: number): Document {
-  const reader = new Reader(where, mostValues);
+export function parseYaml(text: string, where: string, options: YamlOptions = {}): Document {
   const source = withPlainSpaces(text);
+  const reader = new Reader(where, source, options);
   // The library's own test for repeated keys takes quadratic time.
   const document = parseDocument(source, {
     lineCounter: reader.lines,
@@ -157,5 +176,5 @@ export function parseYaml(text: string, where: string, mostValues: number): Docu
 }
 
 export function readYamlFile(path: string): Document {
-  return parseYaml(readTextFile(path, MOST_YAML_BYTES), path, MOST_YAML_VALUES);
+  return parseYaml(readTextFile(path, MOST_YAML_BYTES), path);
 }

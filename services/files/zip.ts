@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { addAbortSignal, type PassThrough, Readable } from "node:stream";
 import { finished } from "node:stream/promises";
 import { ZipFile } from "yazl";
-import { writeInBackground } from "./atomic-write.ts";
+import { unwritable, writeInBackground } from "./atomic-write.ts";
 import { InputError, systemCause } from "./input-error.ts";
 
 export interface ZipEntry {
@@ -80,7 +80,6 @@ export async function writeZip(path: string, entries: readonly ZipEntry[]): Prom
     await writeInBackground(path, stream);
   } catch (error) {
     stream.destroy();
-    if (error instanceof InputError) throw error;
-    throw new InputError(path, `cannot be written: ${systemCause(error)}`);
+    throw error instanceof InputError ? error : unwritable(path, error);
   }
 }

@@ -1,13 +1,11 @@
 /** Decides, without running anything, whether a folder is a sound app or a broken one. */
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import type { Document } from "../files/document.ts";
-import { check } from "../files/fields.ts";
 import { InputError } from "../files/input-error.ts";
-import { readYamlFile } from "../files/yaml-file.ts";
+import { readTextFile } from "../files/text-file.ts";
+import { MOST_YAML_BYTES } from "../files/yaml-file.ts";
+import { type ParsedManifest, parseManifest } from "./parse.ts";
 import { describeFromReadme } from "./readme.ts";
-import { type Manifest, manifestSchema } from "./schema.ts";
-import { warningsOf } from "./warnings.ts";
 
 export const MANIFEST_FILE = "app.yaml";
 export const TYPESCRIPT_ENTRY = "ts/main.ts";
@@ -17,14 +15,10 @@ export const SKETCH_STAND_IN = "sim/mcu.ts";
 const SKETCH_FILES = ["sketch/sketch.ino", "sketch/sketch.yaml"];
 const FOLDER_NAME = /^[a-zA-Z0-9][a-zA-Z0-9_ -]*$/;
 
-export interface App {
+export interface App extends ParsedManifest {
   /** The folder's name, which is the app's name in events and under `after:`. */
   readonly folder: string;
   readonly path: string;
-  readonly manifest: Manifest;
-  /** `file:line` of a field of app.yaml. */
-  readonly locate: Document["locate"];
-  readonly warnings: readonly string[];
   has(file: string): boolean;
 }
 
@@ -47,8 +41,8 @@ export function loadApp(path: string): App {
     );
   }
 
-  const file = readYamlFile(join(path, MANIFEST_FILE));
-  const manifest = check(file, manifestSchema);
+  const file = join(path, MANIFEST_FILE);
+  const parsed = parseManifest(readTextFile(file, MOST_YAML_BYTES), file);
 
   if (!has(TYPESCRIPT_ENTRY) && !has(PYTHON_ENTRY)) {
     throw new InputError(
@@ -64,13 +58,6 @@ export function loadApp(path: string): App {
     );
   }
 
-  const description = manifest.description || describeFromReadme(join(path, "README.md"));
-  return {
-    folder,
-    path,
-    manifest: { ...manifest, description },
-    locate: file.locate,
-    warnings: warningsOf(file),
-    has,
-  };
+  const description = parsed.manifest.description || describeFromReadme(join(path, "README.md"));
+  return { ...parsed, folder, path, manifest: { ...parsed.manifest, description }, has };
 }

@@ -2,7 +2,15 @@
 import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { InputError, systemCause } from "../files/input-error.ts";
-import { type App, type BrokenApp, loadApp, MANIFEST_FILE } from "./app-folder.ts";
+import { lookalikeOf } from "../files/lookalike.ts";
+import {
+  type App,
+  type BrokenApp,
+  loadApp,
+  MANIFEST_FILE,
+  PYTHON_ENTRY,
+  TYPESCRIPT_ENTRY,
+} from "./app-folder.ts";
 
 /** Enough for any tree of apps; a search of a whole disk by mistake ends in a few seconds. */
 export const MOST_FOLDERS = 50_000;
@@ -17,9 +25,14 @@ export interface Discovery {
 }
 
 function isApp(path: string): boolean {
-  // A dangling link still makes an app, so that it is listed as broken.
-  const manifest = lstatSync(join(path, MANIFEST_FILE), { throwIfNoEntry: false });
-  return manifest !== undefined && !NEVER_AN_APP.has(basename(path));
+  if (NEVER_AN_APP.has(basename(path))) return false;
+  // A dangling link, or App.yaml beside a program, still makes an app, so that it is listed as broken.
+  const manifest = join(path, MANIFEST_FILE);
+  if (lstatSync(manifest, { throwIfNoEntry: false }) !== undefined) return true;
+  const hasProgram = [TYPESCRIPT_ENTRY, PYTHON_ENTRY].some((entry) =>
+    existsSync(join(path, entry)),
+  );
+  return hasProgram && lookalikeOf(manifest) !== undefined;
 }
 
 function subfolders(path: string): string[] {

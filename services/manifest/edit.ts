@@ -2,13 +2,13 @@
 import { join } from "node:path";
 import { type Document, isAlias, isMap, isScalar, visit, YAMLMap, YAMLSeq } from "yaml";
 import { replaceFile } from "../files/atomic-write.ts";
-import { check } from "../files/fields.ts";
 import { AlreadyExists, InputError, messageOf } from "../files/input-error.ts";
 import { readStart, readTextFile } from "../files/text-file.ts";
-import { MOST_YAML_BYTES, MOST_YAML_VALUES, parseYaml } from "../files/yaml-file.ts";
+import { MOST_YAML_BYTES, parseYaml } from "../files/yaml-file.ts";
 import { MANIFEST_FILE } from "./app-folder.ts";
 import { changeYaml } from "./layout.ts";
-import { brickKey, manifestSchema } from "./schema.ts";
+import { parseManifest } from "./parse.ts";
+import { brickKey } from "./schema.ts";
 
 /** What is left out stays as it is. */
 export interface Details {
@@ -28,7 +28,8 @@ export interface BrickChanges {
 export function editManifest(appPath: string, change: (document: Document) => void): void {
   const path = join(appPath, MANIFEST_FILE);
   const text = readTextFile(path, MOST_YAML_BYTES);
-  parseYaml(text, path, MOST_YAML_VALUES);
+  // Only its syntax must be right, since the change may be what mends it.
+  parseYaml(text, path, { onSlip: () => {} });
   let changed: string;
   try {
     changed = changeYaml(text, change);
@@ -41,7 +42,7 @@ export function editManifest(appPath: string, change: (document: Document) => vo
   const content = isCrlf ? changed.replaceAll("\n", "\r\n") : changed;
   if (Buffer.byteLength(content) > MOST_YAML_BYTES)
     throw new InputError(path, "would grow too large to load; keep data in files of its own");
-  check(parseYaml(changed, path, MOST_YAML_VALUES), manifestSchema);
+  parseManifest(changed, path);
   replaceFile(path, content);
 }
 

@@ -2,7 +2,6 @@
 import {
   type Document,
   isMap,
-  isNode,
   isScalar,
   isSeq,
   parseDocument,
@@ -11,11 +10,8 @@ import {
   type ToStringOptions,
   visit,
 } from "yaml";
-
-/** Text from a web page has no-break spaces around its keys. Every offset stays as it is. */
-export function withPlainIndents(text: string): string {
-  return text.replace(/^[^:\n"']*(:[ \u00a0]*)?/gm, (start) => start.replaceAll("\u00a0", " "));
-}
+import { slipIn } from "../files/slips.ts";
+import { startOf, withPlainSpaces } from "../files/yaml-slips.ts";
 
 /** `007` and `1e3` are text to App Lab, and must not come back as `7` and `1e+3`. */
 function keepingNumbers(tags: Tags): Tags {
@@ -32,13 +28,9 @@ function keepingNumbers(tags: Tags): Tags {
 
 function parse(text: string): Document.Parsed {
   const options = { customTags: keepingNumbers, uniqueKeys: false };
-  const document = parseDocument(withPlainIndents(text), options);
+  const document = parseDocument(withPlainSpaces(text), options);
   document.errors = document.errors.filter(({ code }) => code !== "MULTIPLE_DOCS");
   return document;
-}
-
-function startOf(node: unknown): number {
-  return (isNode(node) && node.range?.[0]) || 0;
 }
 
 function lineStart(text: string, node: unknown): number {
@@ -63,11 +55,16 @@ function styleOf(text: string, document: Document): ToStringOptions {
   };
 }
 
-/** Without quotes, a leading no-break space would be read as an indent. */
+/** Without quotes, new text could be read as layout, or taken for a slip. */
 function print(document: Document, style: ToStringOptions): string {
   visit(document, {
+    Pair(_, pair) {
+      if (typeof pair.value === "string") pair.value = document.createNode(pair.value);
+    },
     Scalar(_, node) {
-      if (/(^|: )[ -]*\u00a0/m.test(String(node.value))) node.type = "QUOTE_DOUBLE";
+      const { value, source } = node;
+      if (typeof value !== "string" || value === source) return;
+      if (/[\u00a0\u202f\u3000]/.test(value) || slipIn(value)) node.type = "QUOTE_DOUBLE";
     },
   });
   return document.toString(style);

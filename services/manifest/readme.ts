@@ -1,4 +1,5 @@
 /** The description that App Lab takes from README.md when app.yaml has none. */
+import { decodeWestern } from "../files/code-page.ts";
 import { InputError } from "../files/input-error.ts";
 import { decodeText, readStart } from "../files/text-file.ts";
 
@@ -52,9 +53,7 @@ export function describeFromReadme(path: string): string {
   try {
     const { bytes, isCut } = readStart(path, MOST_README_BYTES);
     // A cut may split a character, and must not make the rest look like another encoding.
-    const text =
-      decodeText(bytes) ??
-      (isCut ? bytes.toString() : new TextDecoder("windows-1252").decode(bytes));
+    const text = decodeText(bytes) ?? (isCut ? bytes.toString() : decodeWestern(bytes));
     return shorten(firstParagraph(text.replace(/^\uFEFF|\r/g, "")));
   } catch (error) {
     if (error instanceof InputError) return "";

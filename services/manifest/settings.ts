@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { LED_COLORS, type LedColor } from "../../drivers/led.ts";
 import { HIGHEST_PRIORITY, LOWEST_PRIORITY } from "../../kernel/priority-list.ts";
 import {
-  byValue,
+  byKey,
   choice,
   closedMap,
   described,
@@ -12,7 +12,6 @@ import {
   integer,
   list,
   mapOf,
-  openMap,
   orOff,
   size,
   text,
@@ -65,38 +64,25 @@ export const SHARED_OBJECT_BYTES: number = 16 * 1024 * 1024;
 const MOST_SHARED_ITEMS = 65_536;
 const MOST_SHARED_OBJECTS = 32;
 
-const OBJECT_FORMS: Readonly<Record<string, Field<SharedObjectSpec>>> = {
-  msgq: v.pipe(
-    closedMap({
-      type: v.literal("msgq"),
+const sharedObject: Field<SharedObjectSpec> = v.pipe(
+  byKey("type", {
+    msgq: {
       max_msgs: withDefault(integer(1, MOST_SHARED_ITEMS), 16, "How many messages it holds."),
       msg_size: v.optional(
         described(integer(1, 2 ** 20), "Makes it a queue of byte arrays of this length."),
       ),
-    }),
-    v.check(
-      ({ max_msgs, msg_size = 0 }) => max_msgs * msg_size <= SHARED_OBJECT_BYTES,
-      "would hold more than 16 MiB; lower max_msgs",
-    ),
+    },
+    fifo: {
+      max_items: withDefault(integer(1, MOST_SHARED_ITEMS), 1024, "How many items it holds."),
+    },
+    pipe: { size: withDefault(integer(0, SHARED_OBJECT_BYTES), 4096, "Of its buffer, in bytes.") },
+    event: {},
+  }),
+  v.check(
+    (spec) => spec.type !== "msgq" || spec.max_msgs * (spec.msg_size ?? 0) <= SHARED_OBJECT_BYTES,
+    "would hold more than 16 MiB; lower max_msgs",
   ),
-  fifo: closedMap({
-    type: v.literal("fifo"),
-    max_items: withDefault(integer(1, MOST_SHARED_ITEMS), 1024, "How many items it holds."),
-  }),
-  pipe: closedMap({
-    type: v.literal("pipe"),
-    size: withDefault(integer(0, SHARED_OBJECT_BYTES), 4096, "Of its buffer, in bytes."),
-  }),
-  event: closedMap({ type: v.literal("event") }),
-};
-const unknownObject = openMap({
-  type: choice(...Object.keys(OBJECT_FORMS)),
-}) as Field<SharedObjectSpec>;
-
-const sharedObject = byValue((input) => {
-  const type = String((input as { type?: unknown } | null)?.type);
-  return (Object.hasOwn(OBJECT_FORMS, type) && OBJECT_FORMS[type]) || unknownObject;
-}, Object.values(OBJECT_FORMS));
+);
 
 const safeCall: Field<SafeCall> = v.tupleWithRest(
   [text],

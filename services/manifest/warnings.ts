@@ -5,13 +5,16 @@ import { isCloseTo } from "../files/nearest.ts";
 import { brickKey } from "./schema.ts";
 import { SETTING_NAMES } from "./settings.ts";
 
+const ARDUINO_KEYS = ["name", "description", "icon", "ports", "bricks"];
+
 function topLevelWarning(key: string): string | undefined {
   if (key === "required_devices")
     return "required_devices is deprecated; each brick declares its own";
   if (SETTING_NAMES.includes(key)) return `${key} is ignored here; indent it under brezza:`;
-  if (key !== "brezza" && isCloseTo(key, "brezza"))
-    return `${key} is ignored; did you mean "brezza"?`;
-  return undefined;
+  const meant = isCloseTo(key, "brezza")
+    ? "brezza"
+    : ARDUINO_KEYS.find((known) => known === key.toLowerCase());
+  return meant && meant !== key ? `${key} is ignored; did you mean "${meant}"?` : undefined;
 }
 
 /** The file must have passed its schema. */

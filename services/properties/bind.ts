@@ -8,8 +8,8 @@ import { issuesOf } from "./binding/report.ts";
 import { parseTag } from "./binding/tag.ts";
 import { unreadOf } from "./binding/unread.ts";
 import { inEnvironment } from "./environments.ts";
-import { errorListing } from "./issues.ts";
 import type { Property } from "./property.ts";
+import { errorListing } from "./property-error.ts";
 import { References } from "./references.ts";
 import { PropertyTree } from "./tree.ts";
 

@@ -1,6 +1,7 @@
 /** Changes one key in a user's file, and leaves every other byte as it was. */
 import { replaceFile } from "../files/atomic-write.ts";
-import { readStart } from "../files/text-file.ts";
+import { asWindows1252 } from "../files/code-page.ts";
+import { readWhole } from "../files/text-file.ts";
 import { decodePropertyText, MOST_PROPERTY_BYTES } from "./decode.ts";
 import { arduinoSyntax, hostOsSuffix } from "./dialects/arduino.ts";
 import { javaSyntax, unicodeEscape } from "./dialects/java.ts";
@@ -72,12 +73,13 @@ function withProperty(text: string, where: string, syntax: Syntax, property: Pro
 
 /** Rewrites the entry that wins for `key`, or appends one. The file must exist and be valid. */
 export function setInFile(path: string, key: string, value: string, dialect: DialectName): void {
-  const { bytes } = readStart(path, MOST_PROPERTY_BYTES + 1);
+  const bytes = readWhole(path, MOST_PROPERTY_BYTES);
   const encoding = UNICODE.find(({ decode }) => loadsAs(bytes, path, decode(bytes))) ?? LATIN_1;
   const syntax = syntaxFor(dialect, key, encoding);
   const text = withProperty(encoding.decode(bytes), path, syntax, { key, value, origin: path });
   const changed = encoding.encode(text);
-  if (encoding.decode(changed) !== text || !loadsAs(changed, path, text)) {
+  const meant = encoding === LATIN_1 ? asWindows1252(text) : text;
+  if (encoding.decode(changed) !== text || !loadsAs(changed, path, meant)) {
     const message = "the file's encoding cannot hold this; save the file as UTF-8";
     throw new PropertyError({ key, origin: path, message });
   }

@@ -2,10 +2,10 @@
 import type { Property } from "./property.ts";
 import { PropertyError } from "./property-error.ts";
 
-export const MOST_EXPANDED_LENGTH = 4 * 1024 * 1024;
-export const MOST_EXPANSION_DEPTH = 64;
+const MOST_EXPANDED_LENGTH = 4 * 1024 * 1024;
+const MOST_EXPANSION_DEPTH = 64;
 /** Braces around more than this are plain text, which keeps nested braces linear. */
-export const MOST_MARKER_LENGTH = 512;
+const MOST_MARKER_LENGTH = 512;
 
 export interface Substitution {
   readonly property: Property;

@@ -3,7 +3,7 @@ import { decodePropertyText, readPropertyText } from "./decode.ts";
 import { type ArduinoOptions, arduino } from "./dialects/arduino.ts";
 import { PropertyMap } from "./property-map.ts";
 
-export interface LoadOptions extends ArduinoOptions {
+export interface LoadArduinoOptions extends ArduinoOptions {
   /** A file that does not exist gives an empty map. One that is broken or unreadable still fails. */
   readonly optional?: boolean;
   /** Names the source in origins and errors, in place of its path. */
@@ -22,7 +22,7 @@ function isAbsent(path: string): boolean {
 /** Reads Arduino's dialect from a path, from bytes or from lines. */
 export function loadArduino(
   source: string | Uint8Array | readonly string[],
-  options: LoadOptions = {},
+  options: LoadArduinoOptions = {},
 ): PropertyMap {
   if (typeof source === "string") {
     if (options.optional && isAbsent(source)) return new PropertyMap();

@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import { InputError } from "../files/input-error.ts";
 import { suggest } from "../files/nearest.ts";
-import { readStart } from "../files/text-file.ts";
+import { decodeUnicode, readWhole } from "../files/text-file.ts";
 import { checkSize, decodePropertyText, MOST_PROPERTY_BYTES } from "./decode.ts";
 import { arduino } from "./dialects/arduino.ts";
 import { java } from "./dialects/java.ts";
@@ -75,10 +75,11 @@ export function dialectOf(path: string, dialect?: string): string {
 }
 
 function textOf(content: Uint8Array | string, dialect: string, where: string): string {
-  if (typeof content !== "string")
-    return decodePropertyText(content, where, LATIN_1_DIALECTS.includes(dialect));
   checkSize(content.length, where);
-  return content.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
+  if (typeof content === "string") return content.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
+  return LATIN_1_DIALECTS.includes(dialect)
+    ? decodePropertyText(content, where)
+    : decodeUnicode(Buffer.from(content), where);
 }
 
 /** `format` is a dialect or an extension. */
@@ -97,5 +98,5 @@ export function readProperties(
   options: { readonly dialect?: string | undefined } = {},
 ): PropertyMap {
   const dialect = dialectOf(path, options.dialect);
-  return parseProperties(readStart(path, MOST_PROPERTY_BYTES + 1).bytes, dialect, path);
+  return parseProperties(readWhole(path, MOST_PROPERTY_BYTES), dialect, path);
 }

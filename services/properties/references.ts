@@ -4,8 +4,8 @@ import type { Property } from "./property.ts";
 import { PropertyError } from "./property-error.ts";
 import type { PropertyTree } from "./tree.ts";
 
-export const MOST_REFERENCE_DEPTH = 64;
-export const MOST_RESOLVED_LENGTH: number = 1024 * 1024;
+const MOST_REFERENCE_DEPTH = 64;
+const MOST_RESOLVED_LENGTH: number = 1024 * 1024;
 
 const OPENING = "${";
 const TOO_DEEP = `references are nested more than ${MOST_REFERENCE_DEPTH} deep; shorten the chain`;

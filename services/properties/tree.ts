@@ -1,9 +1,8 @@
 /** Holds properties by their paths, and sees to it that a key is one thing: a value, a map or a list. */
 
-import { errorListing } from "./issues.ts";
 import { canonicalKey, joinPath, type PathSegment, parsePath } from "./path.ts";
 import type { Property } from "./property.ts";
-import type { PropertyIssue } from "./property-error.ts";
+import { errorListing, type PropertyIssue } from "./property-error.ts";
 
 export interface TreeNode {
   /** A value's own property. For a map or a list, the one that made it so. */

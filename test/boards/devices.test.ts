@@ -141,6 +141,23 @@ t.test("titles, units and the order of columns do not matter", async (t) => {
   });
 });
 
+t.test("times may have a unit, or be a clock's", async (t) => {
+  const steps = (content) => series(content).times.map((time, _, [first]) => time - first);
+  t.same(steps("Zeit (ms);v\n0;1\n1500;2"), [0, 1.5]);
+  t.same(steps("sep=|\nt|v\n0:00:59|1\n0:01:00,5|2"), [0, 1.5]);
+  t.same(steps("timestamp,v\n2026-03-18 23:59:59,1\n2026-03-19T01:00:01+01:00,2"), [0, 2]);
+  t.throws(() => series("t,v\n01/02/2026 10:00,1"), /s.csv:2: .* more than one time/);
+  t.throws(() => series("timestamp,v\n0,1"), /s.csv:1: .* seconds or milliseconds/);
+});
+
+t.test("a mark before three digits needs the file to show what it is", async (t) => {
+  t.same(series("t;v\n0;1,013").values, [1.013]);
+  t.same(series("t;v\n0.5;1.013").values, [1.013]);
+  for (const content of ["t;v\n0;1.013", "t;v\n0,5;1.013", "t\tv\n0\t1,013", "t\tv\n0.5\t1,013"])
+    t.throws(() => series(content), /s.csv:2: .* decimals or thousands/);
+  t.throws(() => series("0,21,5\n1,22,5"), /s.csv:1: .*semicolons/);
+});
+
 t.test("a recording's mistakes are named with their lines", async (t) => {
   t.throws(() => series("t,v\n0,1\n\n0,2"), /s.csv:4: .*must rise/);
   t.throws(() => series("t,v\n0,1 V"), /s.csv:2: "1 V" is no number/);

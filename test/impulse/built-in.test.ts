@@ -144,7 +144,7 @@ t.test("a model of version 1 opens, and a damaged or newer one is refused", asyn
   });
   t.throws(
     () => load(text.replace('"version":1', '"version":2')),
-    /m\.json:1: .* not 2; update brezza/,
+    /m\.json:1: has version 2, .*; update brezza/,
   );
   t.throws(() => load(text.replace("[1,0,0,0,0]", "[1]")), /do not have the 5 features/);
   t.throws(() => load(text.slice(0, -9)), /m\.json:1: invalid JSON/);

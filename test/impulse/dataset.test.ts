@@ -41,6 +41,13 @@ function read(files, below = "") {
   };
 }
 
+t.test("accents from macOS make no second label, and a misnamed labels file is told", async (t) => {
+  const labelsOf = (files) => read(files).entries.map((entry) => spansOf(entry, 1)[0].label);
+  t.same(labelsOf(empty("the\u0301.1.csv", "th\u00e9.2.csv")), ["th\u00e9", "th\u00e9"]);
+  t.same(labelsOf({ "e\u0301.csv": "", "info.labels": info(item("\u00e9.csv")) }), ["wave"]);
+  t.throws(() => read(empty("Info.labels")), /rename it to info.labels/);
+});
+
 t.test("without a labels file, names and folders tell", async (t) => {
   const files = empty(
     "Training/a/wave.1.cbor",

@@ -131,6 +131,7 @@ t.test("CSV", async (t) => {
   );
   t.same(read("time (s)\tx\ty\n0\t1.5\t-2\n0.01\t3\t4\n"), clean);
   t.same(read("timestamp,x,note,y\n0,1.5,,-2\n10,3,checked,4"), clean);
+  t.same(read("timestamp,x,y\n0:00:01,1.5,-2\n0:00:01.01,3,4"), clean);
   t.same(read("x,y\n1,2\n"), sampleOf(axesOf("xy"), 0, [1, 2]));
   t.same(read("timestamp,x\n0,0\n13,1\n20,2"), sampleOf(axesOf("x"), 10, [0, 1, 2]), "jitter");
   t.same(
@@ -185,6 +186,7 @@ t.test("a wrong sample is refused with its cause", async (t) => {
     ["timestamp,x,y\n0,1,NaN\n", /sample:2: "NaN" is no number/],
     ["timestamp,x,y\n0,1,\n", /sample:2: "y" has no value/],
     ["timestamp,x\n0,1,5\n", /sample:2: this row has more cells/],
+    [Buffer.from("timestamp,\xee\xf1\xfc\n0,1", "latin1"), /sample:1: .* another code page/],
     [wav(hex("0000"), { tag: 0x55 }), /is compressed/],
     [wav(hex("0000"), { channels: 0 }), /damaged or unknown/],
     [wav(hex("0000")).subarray(0, 40), /cut short/],

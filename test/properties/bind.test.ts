@@ -3,10 +3,8 @@ import { createRequire } from "node:module";
 import {
   bind,
   field,
-  formatTag,
   Properties,
   parseProperties,
-  parseTag,
   registerConverter,
   registerSplitter,
   registerValidator,
@@ -16,6 +14,7 @@ import * as Effect from "effect/Effect";
 import * as Redacted from "effect/Redacted";
 import * as Schema from "effect/Schema";
 import t from "tap";
+import { parseTag } from "../../services/properties/binding/tag.ts";
 
 const { Struct, Int, String: Text, Array: List, Record: Dictionary } = Schema;
 const file = (...lines) => parseProperties(lines.join("\n"), "java", "f");
@@ -132,7 +131,6 @@ t.test("names, maps and lists", async (t) => {
 
 t.test("tags, defaults and what is registered", async (t) => {
   t.same(parseTag("${a:=${b:=c>>d}}||e"), { key: "a", default: "${b:=c>>d}", splitter: "e" });
-  t.equal(formatTag(parseTag("${a:=b}>>c")), "${a:=b}>>c");
   t.throws(() => parseTag("${a"), /a tag is written/);
   class Point extends Schema.Class<Point>("Point")({ x: Int, y: Int }) {}
   registerSplitter("bars", (text) => text.split("|"));

@@ -22,7 +22,7 @@ const read = (dialect, text, options?) =>
   );
 const fileWith = (content) => join(folderWith({ f: content }), "f");
 const textOf = (characters) => fc.string({ unit: fc.constantFrom(...characters), maxLength: 6 });
-const awkward = textOf([..."au0 \t\n\r\f\\=:#!@-.é€😀\0\uFEFF\u2028", "\uD800", ".linux"]);
+const awkward = textOf([..."au0 \t\n\r\f\\=:#!@-.é€😀\0\uFEFF\u2028\u00a0", "\uD800", ".linux"]);
 
 const encodings = {
   "UTF-8": (text) => Buffer.from(text),
@@ -48,10 +48,12 @@ t.test("an OS suffix is a whole last segment, and the later line wins", async (t
 });
 
 t.test("Java's lines", async (t) => {
-  const text = "! a \\\n # b\n a\\ b : 1 \nc 2\\\n   #3\\\\\nd\ne==\\u00e9\\t\\q\nf\\\n g:\\\n";
-  const expected = ["f:3 a b|1 ", "f:4 c|2#3\\", "f:6 d|", "f:7 e|=é\tq", "f:8 fg|"];
+  const text = "! a \\\n # b\n a\\ b : 1 \nc 2\\\n   #3\\\\\nd\ne==\\u00e9\\t\\!\nf\\\n g:\\\n";
+  const expected = ["f:3 a b|1 ", "f:4 c|2#3\\", "f:6 d|", "f:7 e|=é\t!", "f:8 fg|"];
   t.strictSame(read(java, text), expected);
-  t.throws(() => java.read("\np=C:\\users", "f"), /f:2: \\u needs four hex digits/);
+  t.throws(() => java.read("\np=my\\users", "f"), /f:2: \\u needs four hex digits/);
+  for (const path of ["C:\\temp\\new", "data\\log.txt"])
+    t.throws(() => java.read(`p=${path}`, "f"), /f:1: a backslash starts an escape/);
   t.throws(() => java.read("a=\\\nb\\", "f"), /f:2: the file ends in a backslash/);
 });
 
@@ -111,6 +113,23 @@ t.test("loading from a path, bytes or lines", async (t) => {
   t.throws(() => loadArduino(Buffer.from("a=\xC3\xA9\nb=\xE9", "latin1")), /:2: .* mixes another/);
   t.throws(() => loadArduino(encodings["UTF-16LE"]("a=1").subarray(0, -1)), /cut short/);
   t.throws(() => loadArduino(fileWith("#".repeat(MOST_PROPERTY_BYTES + 1))), /larger than/);
+});
+
+t.test("Windows-1252 is read, and other code pages are named", async (t) => {
+  const load = (text) => loadArduino(Buffer.from(text, "latin1")).get("a");
+  t.equal(load("# \xc4\xe0\na=\x93Gr\xf6\xdfe\x94 \x96 5 \x80, 21 \xb0C"), "“Größe” – 5 €, 21 °C");
+  const others = { Cyrillic: "\xc4\xe0", "Shift-JIS": "\x83R\x83P", Polish: "Bia\xb3y" };
+  for (const [name, value] of Object.entries(others))
+    t.throws(() => load(`\na=${value}`), /:2: .* another code page/, name);
+  t.same(
+    edited(Buffer.from("a=\x80\nb=1", "latin1"), "b", "2", "java").toString("latin1"),
+    "a=\x80\nb=2",
+  );
+});
+
+t.test("no-break spaces and tabs around a key are layout", async (t) => {
+  for (const dialect of Object.values(dialects))
+    t.same(read(dialect, "\u00a0# c\n\u00a0a\u00a0=\u00a01\nb\t=\t2"), ["f:2 a|1", "f:3 b|2"]);
 });
 
 function edited(content, key, value, dialect) {

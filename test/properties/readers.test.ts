@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { flatten, parseProperties, readProperties, registerReader } from "brezza/properties";
 import t from "tap";
 import { dialectOf } from "../../services/properties/readers.ts";
+import { readDefaults } from "../../services/properties/service/defaults.ts";
 import { folderWith } from "../support/files.ts";
 
 const lines = (properties) =>
@@ -78,6 +79,15 @@ t.test("bad files name their line", async (t) => {
   ] as const)
     t.throws(() => parseProperties(text, dialect, "f"), message);
   for (const dialect of ["yaml", "toml"]) t.equal(parseProperties("# nothing\n", dialect).size, 0);
+});
+
+t.test("an app's defaults.properties is read as strictly as its app.yaml", async (t) => {
+  const defaults = (content) =>
+    readDefaults(join(folderWith({ "d.properties": content }), "d.properties"));
+  t.throws(() => defaults(Buffer.from("\na=\xe8", "latin1")), /:2: this line is not UTF-8/);
+  t.throws(() => defaults('a=1.000\nb="x"\nc=“x”\nd=21.5'), {
+    message: /^.*:1: a: .*thousands.*\n.*:2: b: quotes.*\n.*:3: c: curly[^\n]*$/,
+  });
 });
 
 t.test("a registered reader", async (t) => {

@@ -162,14 +162,16 @@ t.test(
         files: { "defaults.properties": "a=1\n" },
         settings: { properties: { a: { b: 2 } } },
       },
+      misnamed: { main: "", files: { "defaults.yaml.txt": "" } },
       damaged: { main: `yield* log(yield* properties.get("c"));`, files },
     });
     await runtime.run();
     await runtime.shutdown();
     t.match(events.reason("clash"), /app\.yaml:2.*defaults\.properties:1/);
+    t.match(events.reason("misnamed"), /rename it to defaults\.yaml$/);
     t.match(events.logs("damaged"), [
       /1\.json: is damaged/,
-      /2\.json: is from a newer brezza/,
+      /2\.json: has version 2, .*; update brezza/,
       "kept",
     ]);
   },

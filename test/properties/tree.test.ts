@@ -1,9 +1,10 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: references look like placeholders
 
-import { flatten, inEnvironment, joinPath, Properties, splitPath } from "brezza/properties";
+import { flatten, inEnvironment, Properties, splitPath } from "brezza/properties";
 import fc from "fast-check";
 import t from "tap";
 import { ofEnvironment, plainOf } from "../../services/properties/environments.ts";
+import { joinPath } from "../../services/properties/path.ts";
 import { holds } from "../support/property.ts";
 
 const of = (values) => new Properties().merge(values);

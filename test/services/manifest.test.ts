@@ -92,6 +92,17 @@ for (const [yaml, error] of [
   ["name: a\ndescription: b: c", /:2: .*put the value in quotes/],
   ["brezza:\n\tpriority: 1", /:2: YAML is indented with spaces/],
   ["name: *star*", /:1: no anchor/],
+  ["brezza:\n  properties: { set_point: 21,5 }", /:2: a comma between digits splits/],
+  ["brezza:\n  safe:\n    calls: [[set_level, 0,5]]", /:3: a comma between digits splits/],
+  ["brezza:\n  properties: { a: [1,5; 2,5] }", /:2: a comma between digits splits/],
+  ["brezza:\n  restart_delay: 1.000ms", /:2: .* may mark decimals or thousands/],
+  ["brezza:\n  properties:\n    room: “Küche”", /:3: curly quotes/],
+  ["brezza:\n  priority: −3", /:2: .* dash or bullet/],
+  ["brezza:\n  uses:\n    – led1", /:3: .* dash or bullet/],
+  ['brezza:\n  properties:\n    log: "C:\\temp\\new"', /:3: .* a backslash starts an escape/],
+  ["brezza:\n  properties:\n    password: !abc", /:3: a ! starts a tag/],
+  ['brezza:\n  uses: ["a",\u00a0b]', /:2: this has a no-break/],
+  ["ports: [0755]", /:1: ports\[0\] starts with a 0/],
   ["just text", /:1: the file must be a map/],
   ["a: &a [*a]", /more than 32 levels deep/],
   [`a: ${"[".repeat(30000)}${"]".repeat(30000)}`, /more than 32 levels deep/],
@@ -137,7 +148,32 @@ t.test("a file reads the same however it was saved", async (t) => {
 
 t.test("text pasted from a web page is read, or its fence is named", async (t) => {
   t.equal(load("brezza:\n\u00a0\u00a0priority:\u00a03").manifest.brezza.priority, 3);
+  const pasted = "brezza:_\n__properties:\n____max-age@lab:_[1,_2]\n____b:_3_#_note\n____c: 1_000";
+  t.strictSame(load(pasted.replaceAll("_", "\u00a0")).manifest.brezza.properties, {
+    "max-age@lab": [1, 2],
+    b: 3,
+    c: "1\u00a0000",
+  });
   t.match(errorOf("```yaml\nname: a\n```"), /:1: ``` is Markdown/);
+});
+
+t.test("a slip outside brezza: is a warning, and what only looks like one is none", async (t) => {
+  t.match(load("name: “A”\nBricks: []").warnings, [/:1: curly quotes/, /:2: .*mean "bricks"/]);
+  const yaml = `description: “A” is fine\nports: [80,443]\nbrezza: {properties: {a: "1.500", b: 9.807}}`;
+  t.same(load(yaml).warnings, []);
+});
+
+t.test("a safe call's numbers are numbers, however they are spelt", async (t) => {
+  const { calls } = load('brezza: {safe: {calls: [[set, 1.0, 0x10, True, "1.0"]]}}').manifest.brezza
+    .safe;
+  t.strictSame(calls, [["set", 1, 16, true, "1.0"]]);
+});
+
+t.test("a misnamed app.yaml makes a broken app", async (t) => {
+  for (const name of ["App.yaml", "app.yaml.txt", "app.yml"])
+    t.match(listApps(folderWith({ [`a/${name}`]: "", "a/ts/main.ts": "" })).broken_apps, [
+      { error: `"${name}" beside it is spelt another way` },
+    ]);
 });
 
 t.test("a folder's own faults make it broken", async (t) => {
@@ -196,7 +232,7 @@ t.test("the description falls back on the README's first paragraph", async (t) =
   );
   t.equal(from("Title\n=====\n\nText."), "Text.");
   t.equal(from("éé ".repeat(40)), "éé ".repeat(30).trim(), "cut at a space before 150 bytes");
-  t.equal(from(Buffer.from("Caf\xe9", "latin1")), "Café");
+  t.equal(from(Buffer.from("Caf\xe9 \x80", "latin1")), "Café €");
   t.equal(load("description: Own", { "README.md": "Other" }).manifest.description, "Own");
 });
 

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import * as v from "valibot";
 import { check, choice, flag, integer, list, openMap, text } from "../../files/fields.ts";
 import { InputError } from "../../files/input-error.ts";
+import { isLookalike } from "../../files/lookalike.ts";
 import { readYamlFile } from "../../files/yaml-file.ts";
 import type { BrickDefinition } from "./definition.ts";
 
@@ -89,6 +90,8 @@ function findDefinitions(root: string, warnings: string[]): string[] {
       seen.add(real);
       for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
         if (entry.name === DEFINITION_FILE) files.push(join(folder, entry.name));
+        else if (isLookalike(entry.name, DEFINITION_FILE))
+          warnings.push(`${join(folder, entry.name)}: is skipped; rename it to ${DEFINITION_FILE}`);
         else if (!entry.isFile() && !SKIPPED.test(entry.name))
           waiting.push(join(folder, entry.name));
       }

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { InputError } from "../../files/input-error.ts";
-import { commandFor } from "../../impulse/engines/model-file.ts";
+import { commandFor } from "../../impulse/engines/command.ts";
 import type { BrickSetup } from "../brick.ts";
 import { officialBricks } from "../definitions/catalog.ts";
 

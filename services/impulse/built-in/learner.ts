@@ -19,7 +19,7 @@ interface Example extends Origin {
 
 export const MOST_LABELS = 64;
 /** Of each label. Past it, every second one is dropped, so those that are kept stay spread evenly. */
-export const MOST_EXAMPLES = 400;
+const MOST_EXAMPLES = 400;
 /** The share of a label's examples that lie within its reach. */
 const REACH_QUANTILE = 0.95;
 /** Four digits tell features apart, and keep the file small. */

@@ -15,6 +15,7 @@ import {
 import { InputError } from "../../files/input-error.ts";
 import { readJsonFile } from "../../files/json-file.ts";
 import { readStart } from "../../files/text-file.ts";
+import { refuseNewer } from "../../files/version.ts";
 import { type Axis, MOST_WINDOW_VALUES } from "../model.ts";
 import type { Neighbourhood } from "./neighbours.ts";
 import { flawOfSettings, SpectralFeatures, type SpectralSettings } from "./spectral.ts";
@@ -71,14 +72,10 @@ export function isModelFile(path: string): boolean {
 
 export function readModelFile(path: string): BuiltInModel {
   const file = readJsonFile(path, MOST_BYTES);
-  const { format, version } = (file.value ?? {}) as Record<string, unknown>;
+  const { format } = (file.value ?? {}) as Record<string, unknown>;
   if (format !== FORMAT) throw new InputError(path, "is no model; make one with brezza ei train");
-  if (version !== VERSION) {
-    throw new InputError(
-      file.locate(["version"]),
-      `this brezza reads models of version ${VERSION}, not ${JSON.stringify(version)}; update brezza, or train it again`,
-    );
-  }
+  refuseNewer(file, VERSION);
+  check(file, openMap({ version: v.literal(VERSION, `must be ${VERSION}`) }));
   const model = check(file, schema);
   const flaw = flawOfSettings(model.dsp, model.frequency);
   if (flaw !== undefined) throw new InputError(file.locate(["dsp"]), flaw);

@@ -24,7 +24,7 @@ export type Label =
   | { readonly type: "keyvalue-labels"; readonly labels: Readonly<Record<string, string>> };
 
 /** Its top left corner and its size are in pixels of the picture as it is stored. */
-export interface LabeledBox {
+export interface LabelledBox {
   readonly label: string;
   readonly x: number;
   readonly y: number;
@@ -38,7 +38,7 @@ export interface Entry {
   /** Undefined when neither a labels file nor a folder's name says. */
   readonly category: Category | undefined;
   readonly label: Label;
-  readonly boxes?: readonly LabeledBox[];
+  readonly boxes?: readonly LabelledBox[];
   /** The `file:line` that gave its labels, or its own path if its name did. */
   readonly where: string;
   /** Its other fields in a labels file, such as `name`, `metadata` and `attachments`. */

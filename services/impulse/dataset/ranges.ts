@@ -22,7 +22,7 @@ function firstOpen(next: number[], from: number): number {
 function flattened(ranges: readonly Range[], frames: number): Span[] {
   const spans = ranges
     .map(({ label, startIndex, endIndex }) => ({
-      label,
+      label: label.normalize(),
       start: Math.max(0, Math.ceil(startIndex)),
       end: Math.min(frames, Math.floor(endIndex) + 1),
     }))
@@ -48,10 +48,13 @@ function flattened(ranges: readonly Range[], frames: number): Span[] {
   return result;
 }
 
-/** The stretches of one label each, in order. Where ranges overlap, the later one counts. */
+/**
+ * The stretches of one label each, in order. Where ranges overlap, the later one counts. Accents are
+ * composed, so that a label from a file's name on macOS is the one that was typed.
+ */
 export function spansOf({ label }: Pick<Entry, "label">, frames: number): Span[] {
   if (label.type === "multi-label") return flattened(label.labels, frames);
   return label.type === "label" && frames > 0
-    ? [{ label: label.label, start: 0, end: frames }]
+    ? [{ label: label.label.normalize(), start: 0, end: frames }]
     : [];
 }

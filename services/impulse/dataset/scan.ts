@@ -1,11 +1,13 @@
 import { type Dirent, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, systemCause } from "../../files/input-error.ts";
+import { isLookalike } from "../../files/lookalike.ts";
 import { isPictureFile, isSampleFile } from "../input/kinds.ts";
 import { FILE_NAMES } from "./labels-file.ts";
 
 const MOST_DEPTH = 16;
 const MOST_NAMES = 200_000;
+const LABELS_FILES: readonly string[] = Object.values(FILE_NAMES);
 const SKIPPED = /^(\.|__MACOSX$|node_modules$)/;
 const NO_SAMPLE = /^(parameters\.json|readme\.txt|.*\.model\.json)$/i;
 
@@ -43,8 +45,11 @@ export function scan(root: string): { samples: string[]; labelsFiles: string[] }
         throw new InputError(root, `holds more than ${MOST_NAMES} files; name a folder within it`);
       if (SKIPPED.test(found.name)) continue;
       const path = join(folder, found.name);
+      const meant = LABELS_FILES.find((name) => isLookalike(found.name, name));
+      if (meant !== undefined)
+        throw new InputError(path, `would not be read as labels; rename it to ${meant}`);
       if (found.isDirectory()) folders.push({ folder: path, depth: depth + 1 });
-      else if (Object.values<string>(FILE_NAMES).includes(found.name)) labelsFiles.push(path);
+      else if (LABELS_FILES.includes(found.name)) labelsFiles.push(path);
       else if (isSampleName(found.name) && (found.isFile() || isLinkToFile(path)))
         samples.push(path);
     }

@@ -3,7 +3,7 @@ import * as v from "valibot";
 import type { Document } from "../../files/document.ts";
 import { byValue, check, choice, type Field, list, mapOf, openMap } from "../../files/fields.ts";
 import { InputError } from "../../files/input-error.ts";
-import { CATEGORIES, type Category, type Label, type LabeledBox, type Range } from "./entry.ts";
+import { CATEGORIES, type Category, type Label, type LabelledBox, type Range } from "./entry.ts";
 
 export const MOST_ENTRIES = 100_000;
 
@@ -11,13 +11,13 @@ export interface Item {
   readonly path: string;
   readonly category?: Category | null;
   readonly label?: Label | null;
-  readonly boundingBoxes?: readonly LabeledBox[] | null;
+  readonly boundingBoxes?: readonly LabelledBox[] | null;
   readonly [other: string]: unknown;
 }
 
 export interface Content {
   readonly files?: readonly Item[];
-  readonly boundingBoxes?: Readonly<Record<string, readonly LabeledBox[]>>;
+  readonly boundingBoxes?: Readonly<Record<string, readonly LabelledBox[]>>;
   readonly structuredLabels?: Readonly<Record<string, readonly Range[]>>;
   readonly [other: string]: unknown;
 }

@@ -1,6 +1,6 @@
 /** Whether an entry's labels fit the sample or picture that they are about. */
 import { basename } from "node:path";
-import type { Entry, LabeledBox, Range } from "./entry.ts";
+import type { Entry, LabelledBox, Range } from "./entry.ts";
 import { spansOf } from "./ranges.ts";
 
 interface Size {
@@ -41,7 +41,7 @@ function sampleProblems(entry: Entry, frames: number): string[] {
   return faults.length > 0 ? faults : gaps(entry, frames);
 }
 
-function boxFault({ x, y, width, height }: LabeledBox, picture: Size): string | undefined {
+function boxFault({ x, y, width, height }: LabelledBox, picture: Size): string | undefined {
   if (width <= 0 || height <= 0) return "is empty; give a width and a height above 0";
   if (x >= 0 && y >= 0 && x + width <= picture.width && y + height <= picture.height)
     return undefined;
@@ -61,8 +61,8 @@ function pictureProblems({ label, boxes = [] }: Entry, picture: Size): string[] 
 /** Such a label would be a class of its own that looks like another, or like none. */
 function spellingProblems({ label, boxes = [] }: Entry): string[] {
   const ranges = label.type === "multi-label" ? label.labels : [];
-  const labeled = [...(label.type === "label" ? [label] : []), ...ranges, ...boxes];
-  return [...new Set(labeled.map((one) => one.label))]
+  const labelled = [...(label.type === "label" ? [label] : []), ...ranges, ...boxes];
+  return [...new Set(labelled.map((one) => one.label))]
     .filter((name) => /^$|^\s|\s$|\p{Cc}/u.test(name))
     .map(
       (name) =>

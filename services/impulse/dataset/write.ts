@@ -1,8 +1,8 @@
 /** Writes labels files by changing those that are there, so that nothing else in them is lost. */
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import { writeFileAtomically } from "../../files/atomic-write.ts";
-import { InputError, systemCause } from "../../files/input-error.ts";
+import { saveFile } from "../../files/atomic-write.ts";
+import { InputError } from "../../files/input-error.ts";
 import type { DataSet, Entry } from "./entry.ts";
 import { FILE_NAMES, formatLabelsFile, type LabelsFile, readLabelsFile } from "./labels-file.ts";
 import { categoryByFolder, identityOf } from "./paths.ts";
@@ -86,13 +86,7 @@ function tablesOf({ root, entries }: DataSet, kind: keyof typeof TABLES): Labels
 /** No file is touched until all of them are known to be good. */
 function save(files: readonly LabelsFile[]): string[] {
   const texts = files.map((file) => ({ path: file.path, text: formatLabelsFile(file) }));
-  for (const { path, text } of texts) {
-    try {
-      writeFileAtomically(path, text);
-    } catch (error) {
-      throw new InputError(path, `cannot be written: ${systemCause(error)}`);
-    }
-  }
+  for (const { path, text } of texts) saveFile(path, text);
   return texts.map(({ path }) => path);
 }
 

@@ -3,9 +3,9 @@ import { setTimeout as delay } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { suggest } from "../../files/nearest.ts";
 import { type Inference, ModelError, type ModelInfo } from "../model.ts";
+import { commandFor } from "./command.ts";
 import { EimClient } from "./eim-client.ts";
 import type { Engine, EngineOptions } from "./engine.ts";
-import { commandFor } from "./model-file.ts";
 import { ModelProcess } from "./model-process.ts";
 import type { Hello } from "./read-hello.ts";
 

@@ -1,6 +1,6 @@
 /** Reads a model's description of itself, from any year's version of the protocol. */
 import * as v from "valibot";
-import { MOST_WINDOW_VALUES, ModelError, type ModelInfo } from "../model.ts";
+import { MOST_WINDOW_VALUES, ModelError, type ModelInfo, SLICES_PER_WINDOW } from "../model.ts";
 import { type Message, SENSORS, thresholdOf } from "./protocol.ts";
 
 export interface Hello {
@@ -83,7 +83,8 @@ export function readHello(path: string, reply: Message): Hello {
       labels: model.labels,
       frameSize,
       windowSize,
-      sliceSize: (model.slice_size ?? Math.floor(windowSize / frameSize / 4)) * frameSize,
+      sliceSize:
+        (model.slice_size ?? Math.floor(windowSize / frameSize / SLICES_PER_WINDOW)) * frameSize,
       frequency: model.frequency,
       anomaly: VISUAL_ANOMALIES.includes(anomaly) ? "visual" : anomaly > 0 ? "score" : "none",
       thresholds: model.thresholds.map(thresholdOf),

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { compileFunction } from "node:vm";
 import { InputError, messageOf } from "../../files/input-error.ts";
-import { readStart, readTextFile } from "../../files/text-file.ts";
+import { readTextFile, readWhole } from "../../files/text-file.ts";
 import type { Glue } from "./wasm-types.ts";
 
 const MOST_SCRIPT_BYTES = 16 * 1024 * 1024;
@@ -48,8 +48,7 @@ export async function startGlue(path: string): Promise<Glue> {
   );
   if (!script.includes("onRuntimeInitialized")) throw notAnExport;
   const binaryPath = path.replace(/\.js$/, ".wasm");
-  const { bytes, isCut } = readStart(binaryPath, MOST_BINARY_BYTES);
-  if (isCut) throw new InputError(binaryPath, "is larger than the limit of 512 MiB");
+  const bytes = readWhole(binaryPath, MOST_BINARY_BYTES, "choose a smaller model");
   const glue = await evaluate(resolve(path), script, bytes).catch((error) => {
     throw new InputError(
       path,

@@ -8,6 +8,7 @@ import {
   ModelError,
   type ModelInfo,
   type ResizeMode,
+  SLICES_PER_WINDOW,
 } from "../model.ts";
 import type { LocalModel } from "./engine.ts";
 import { SENSORS, thresholdOf } from "./protocol.ts";
@@ -164,7 +165,8 @@ export async function loadWasm(path: string, axes: number | undefined): Promise<
     sensor: SENSORS[given.sensor] ?? "unknown",
     frameSize,
     windowSize,
-    sliceSize: (given.slice_size ?? Math.floor(windowSize / frameSize / 4)) * frameSize,
+    sliceSize:
+      (given.slice_size ?? Math.floor(windowSize / frameSize / SLICES_PER_WINDOW)) * frameSize,
     frequency: given.frequency,
     thresholds: itemsOf(given.thresholds).map(thresholdOf),
     ...(picture && { picture }),

@@ -1,11 +1,11 @@
 /** A sample from a CSV file: a row for each frame, or a single row without a timestamp. */
 import { CsvTable, type Row } from "../../files/csv-table.ts";
+import { unitOf } from "../../files/csv-time.ts";
 import { checkValueCount } from "./raw-values.ts";
 import { type Sample, UNKNOWN_UNITS } from "./sample.ts";
 
 /** A bare "time" is left out: it is seconds as often as milliseconds. */
-const TIMESTAMP = /^(?:timestamp|(?:timestamp|time|t)[ _]?[([]?(s|ms|us)[)\]]?)$/i;
-const MILLIS: Readonly<Record<string, number>> = { s: 1000, ms: 1, us: 0.001 };
+const TIMESTAMP = /^(timestamp|(timestamp|time|t)(_| | ?[([])[m\u00b5\u03bcu]?s[)\]]?)$/i;
 const MOST_GAP_INTERVALS = 10;
 
 const isTimestamp = (name: string): boolean => TIMESTAMP.test(name);
@@ -21,9 +21,9 @@ function holdsNotes(rows: readonly Row[], column: number): boolean {
 }
 
 /** From the first row on, so that a clock's large numbers cost no precision later. */
-function timesOf(table: CsvTable, column: number): number[] {
-  const start = table.numberAt(table.rows[0] as Row, column);
-  const times = table.rows.map((row) => table.numberAt(row, column) - start);
+function timesOf(table: CsvTable, column: number, unit: number): number[] {
+  const start = table.timeAt(table.rows[0] as Row, column, unit);
+  const times = table.rows.map((row) => table.timeAt(row, column, unit) - start);
   const steps = times.slice(1).map((time, index) => time - (times[index] as number));
   const backward = steps.findIndex((step) => !(step > 0 && step < Infinity));
   if (backward >= 0)
@@ -65,6 +65,7 @@ export function csvSample(path: string): Sample {
       rows[0] ?? header,
       'a sample needs a row of names, such as "timestamp,accX,accY,accZ", and rows of numbers below',
     );
+  table.checkNames(header);
   const names = header.cells;
   const timeColumn = names.findIndex(isTimestamp);
   if (timeColumn < 0 && rows.length > 1)
@@ -91,12 +92,12 @@ export function csvSample(path: string): Sample {
   }
   if (rows.length === 1) return { axes, intervalMillis: 0, values };
 
-  const times = timesOf(table, timeColumn);
+  const unit = unitOf(names[timeColumn] as string) ?? 1;
+  const times = timesOf(table, timeColumn, unit);
   const interval = (times.at(-1) as number) / (times.length - 1);
-  const unit = TIMESTAMP.exec(names[timeColumn] as string)?.[1]?.toLowerCase() ?? "ms";
   return {
     axes,
-    intervalMillis: interval * (MILLIS[unit] as number),
+    intervalMillis: interval * unit,
     values: evenlySpaced(values, times, interval),
   };
 }

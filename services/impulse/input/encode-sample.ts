@@ -8,7 +8,6 @@ export interface SampleEncoding {
   /** Without one, the sample says that it is not signed. */
   readonly hmacKey?: string;
   readonly deviceType: string;
-  readonly deviceName?: string;
   /** In seconds since 1970. */
   readonly issuedAt: number;
 }
@@ -18,7 +17,7 @@ const EMPTY_SIGNATURE = "0".repeat(64);
 /** The signature is that of the same bytes with zeros in its place. */
 export function encodeSample(
   { axes, intervalMillis, values }: Sample,
-  { format, hmacKey, deviceType, deviceName, issuedAt }: SampleEncoding,
+  { format, hmacKey, deviceType, issuedAt }: SampleEncoding,
 ): Uint8Array {
   if (values.length % axes.length !== 0 || !values.every(Number.isFinite))
     throw new RangeError("a sample must be whole frames of finite numbers");
@@ -26,7 +25,6 @@ export function encodeSample(
     protected: { ver: "v1", alg: hmacKey ? "HS256" : "none", iat: Math.floor(issuedAt) },
     signature: EMPTY_SIGNATURE,
     payload: {
-      ...(deviceName ? { device_name: deviceName } : {}),
       device_type: deviceType,
       interval_ms: intervalMillis,
       sensors: axes.map(({ name, units }) => ({ name, units })),

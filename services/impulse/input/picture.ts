@@ -1,6 +1,6 @@
 /** Pictures from files and cameras, and what a model takes of them. */
 import { InputError, messageOf } from "../../files/input-error.ts";
-import { formatSize } from "../../files/quantities.ts";
+import { tooLarge } from "../../files/text-file.ts";
 import type { ResizeMode } from "../model.ts";
 import { MOST_PICTURE_BYTES } from "../pictures/source.ts";
 import { isJpeg, openJpeg } from "./jpeg.ts";
@@ -36,11 +36,7 @@ function checkSize({ width, height }: Size, where: string): void {
 /** A PNG or JPEG file as a viewer shows it on black: turned upright, and without transparency. */
 export function decodePicture(bytes: Uint8Array, where: string): Picture {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (file.length > MOST_PICTURE_BYTES)
-    throw new InputError(
-      where,
-      `is larger than the limit of ${formatSize(MOST_PICTURE_BYTES)}; scale it down`,
-    );
+  if (file.length > MOST_PICTURE_BYTES) throw tooLarge(where, MOST_PICTURE_BYTES, "scale it down");
   if (!isPng(file) && !isJpeg(file))
     throw new InputError(where, "is neither PNG nor JPEG; save it as one of them");
   try {

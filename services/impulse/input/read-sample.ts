@@ -1,8 +1,7 @@
 /** Reads a sample file of any format. Its content tells which; its name, only when that does not. */
 import { InputError } from "../../files/input-error.ts";
 import { readJsonFile } from "../../files/json-file.ts";
-import { formatSize } from "../../files/quantities.ts";
-import { decodeText, readStart } from "../../files/text-file.ts";
+import { decodeText, readWhole } from "../../files/text-file.ts";
 import { acquiredSample } from "./acquisition.ts";
 import { cborSample, looksLikeCbor } from "./cbor-sample.ts";
 import { csvSample } from "./csv-sample.ts";
@@ -28,12 +27,7 @@ function decodeSample(bytes: Buffer, path: string): Sample {
 }
 
 export function readSample(path: string): Sample {
-  const { bytes, isCut } = readStart(path, MOST_SAMPLE_BYTES);
-  if (isCut)
-    throw new InputError(
-      path,
-      `is larger than the limit of ${formatSize(MOST_SAMPLE_BYTES)}; cut it into shorter samples`,
-    );
+  const bytes = readWhole(path, MOST_SAMPLE_BYTES, "cut it into shorter samples");
   if (bytes.length === 0) throw new InputError(path, "is empty; record or copy it again");
   const sample = decodeSample(bytes, path);
   const { axes, values } = sample;

@@ -26,10 +26,10 @@ const bareOption = v.pipe(
   text,
   v.transform((value) => ({ label: value, value })),
 );
-const labeledOption = openMap({ label: text, value: text });
+const labelledOption = openMap({ label: text, value: text });
 const option = byValue(
-  (input) => (typeof input === "object" ? labeledOption : bareOption),
-  [bareOption, labeledOption],
+  (input) => (typeof input === "object" ? labelledOption : bareOption),
+  [bareOption, labelledOption],
 );
 
 const item = openMap({

@@ -1,8 +1,9 @@
+import { parseDecimal } from "../../files/decimal.ts";
 import { suggest } from "../../files/nearest.ts";
 import type { Parameter, Value } from "./parameter.ts";
 
-const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const DECIMAL_COMMA = /^[+-]?\d*,\d+$/;
+const GROUPED = /^[+-]?[1-9]\d{0,2}\.000$/;
 const TRUTHS = new Map([
   ["true", true],
   ["1", true],
@@ -14,7 +15,9 @@ const TRUTHS = new Map([
 type Reading = { value: Value; fault?: undefined } | { value?: undefined; fault: string };
 
 function readNumber(text: string, isWhole: boolean): Reading {
-  const value = NUMBER.test(text) ? Number(text) : Number.NaN;
+  if (isWhole && GROUPED.test(text))
+    return { fault: `has a point in ${text} that may mark decimals or thousands; leave it out` };
+  const value = parseDecimal(text) ?? Number.NaN;
   if (isWhole ? Number.isSafeInteger(value) : Number.isFinite(value)) return { value };
   const fault = `must be a ${isWhole ? "whole " : ""}number, not ${JSON.stringify(text)}`;
   if (!DECIMAL_COMMA.test(text)) return { fault };

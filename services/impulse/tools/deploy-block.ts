@@ -7,7 +7,7 @@ import { check, integer, openMap, text } from "../../files/fields.ts";
 import { InputError } from "../../files/input-error.ts";
 import { readJsonFile } from "../../files/json-file.ts";
 import { packageRoot } from "../../files/package-root.ts";
-import { readStart } from "../../files/text-file.ts";
+import { readStart, readWhole } from "../../files/text-file.ts";
 import { walk } from "../../files/walk.ts";
 import { writeZip, type ZipEntry } from "../../files/zip.ts";
 import { MANIFEST_FILE, TYPESCRIPT_ENTRY } from "../../manifest/app-folder.ts";
@@ -43,10 +43,7 @@ const metadataSchema = openMap({
 });
 
 function entryOf(source: string, name: string, mode = 0o644): ZipEntry {
-  const { bytes, isCut } = readStart(source, MOST_MODEL_BYTES);
-  if (isCut)
-    throw new InputError(source, "is larger than the limit of 512 MB; choose a smaller model");
-  return { name, bytes, mode };
+  return { name, bytes: readWhole(source, MOST_MODEL_BYTES, "choose a smaller model"), mode };
 }
 
 /** And not an empty file, a Git LFS pointer or a program for macOS. */

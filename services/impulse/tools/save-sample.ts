@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { saveFile } from "../../files/atomic-write.ts";
-import { InputError, systemCause } from "../../files/input-error.ts";
+import { saveFile, unwritable } from "../../files/atomic-write.ts";
+import { InputError } from "../../files/input-error.ts";
 import { addEntry } from "../dataset/write.ts";
 import { encodeSample } from "../input/encode-sample.ts";
 import type { Sample } from "../input/sample.ts";
@@ -30,7 +30,7 @@ export function prepareFolder(folder: string): void {
     mkdirSync(folder, { recursive: true });
     accessSync(folder, constants.W_OK);
   } catch (error) {
-    throw new InputError(folder, `cannot be written: ${systemCause(error)}`);
+    throw unwritable(folder, error);
   }
 }
 

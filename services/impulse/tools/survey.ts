@@ -31,7 +31,7 @@ interface Contents {
 
 function contentsOf(entry: Entry): Contents {
   if (isPictureFile(entry.path)) {
-    const boxes = entry.boxes?.map(({ label }) => ({ label, boxes: 1 })) ?? [];
+    const boxes = entry.boxes?.map(({ label }) => ({ label: label.normalize(), boxes: 1 })) ?? [];
     return {
       shares: [...spansOf(entry, 1), ...boxes],
       problems: problemsOf(entry, readPicture(entry.path)),

@@ -29,7 +29,3 @@ export function parseTag(tag: string): Tag {
     ? refuse(path)
     : { key, default: fallback, splitter: rest[1]?.trim() };
 }
-
-export function formatTag({ key, default: fallback, splitter }: Tag): string {
-  return `\${${key}${fallback === undefined ? "" : `:=${fallback}`}}${splitter === undefined ? "" : `>>${splitter}`}`;
-}

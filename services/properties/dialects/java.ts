@@ -3,7 +3,10 @@ import { type Dialect, defineDialect, type Entry, lineError, type Syntax } from 
 
 const CONTROLS: Readonly<Record<string, string>> = { t: "\t", n: "\n", f: "\f", r: "\r" };
 const LETTERS = new Map(Object.entries(CONTROLS).map(([letter, control]) => [control, letter]));
-const BLANKS = " \t\f";
+/** With the no-break space that text from a web page has. */
+const BLANKS = " \t\f\u00a0";
+const SEPARATORS = `=:${BLANKS}`;
+const LOST_BACKSLASH = "a backslash starts an escape; in a path, write two or use /";
 
 export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
@@ -20,11 +23,15 @@ function escaped(text: string, special: RegExp): string {
 
 function unescaped(text: string, where: string, line: number): string {
   if (!text.includes("\\")) return text;
+  if (/^[a-z]:\\[^\\]/i.test(text)) throw lineError(where, line, LOST_BACKSLASH);
   return text.replace(/\\(u[\dA-Fa-f]{4}|.)/gs, (_escape, code: string) => {
     if (code === "u")
       throw lineError(where, line, "\\u needs four hex digits; for a backslash, write two");
     if (code.length > 1) return String.fromCharCode(Number.parseInt(code.slice(1), 16));
-    return CONTROLS[code] ?? code;
+    if (Object.hasOwn(CONTROLS, code)) return CONTROLS[code] as string;
+    // Java would drop it without a word.
+    if (/[\p{L}\d]/u.test(code)) throw lineError(where, line, LOST_BACKSLASH);
+    return code;
   });
 }
 
@@ -36,7 +43,7 @@ function skipBlanks(text: string, from = 0): number {
 
 function endOfKey(text: string, from: number): number {
   let at = from;
-  while (at < text.length && !"=: \t\f".includes(text.charAt(at))) at += text[at] === "\\" ? 2 : 1;
+  while (at < text.length && !SEPARATORS.includes(text.charAt(at))) at += text[at] === "\\" ? 2 : 1;
   return at;
 }
 
@@ -48,13 +55,14 @@ function isContinued(text: string): boolean {
 
 export const javaSyntax: Syntax = {
   restriction: "Java's syntax cannot hold it; change it",
-  spellKey: (key) => escaped(key, /[\\=: ]|^[#!]/g),
-  spellValue: (value) => escaped(value, /\\|^[ =:]/g),
+  spellKey: (key) => escaped(key, /[\\=: \u00a0]|^[#!]/g),
+  // Without its escape, a colon after one letter could pass for a drive's.
+  spellValue: (value) => escaped(value, /\\|^[ \u00a0=:]|(?<=^[a-z]):/gi),
   *entries(lines, where): Iterable<Entry> {
     for (let index = 0; index < lines.length; index++) {
       const line = index;
       let piece = lines[line] ?? "";
-      if (/^[ \t\f]*([#!]|$)/.test(piece)) continue;
+      if (/^[ \t\f\u00a0]*([#!]|$)/.test(piece)) continue;
       const continuations: number[] = [];
       let text = "";
       while (isContinued(piece)) {

@@ -13,6 +13,8 @@ const TOO_DEEP = `is nested more than ${MOST_PATH_SEGMENTS} levels deep`;
 function causeOf({ index, message }: ParseError, text: string): string {
   if (text.startsWith("```", index)) return "``` is Markdown, not TOML; remove those lines";
   if (text[index] === "\u00a0") return "this line has a no-break space; type a plain one";
+  if (/[\u2013\u2018-\u201e\u2212]/.test(text.charAt(index)))
+    return "this line has a curly quote or a typeset dash; type a plain one";
   return `invalid TOML: ${message}`;
 }
 

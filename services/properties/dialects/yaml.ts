@@ -6,6 +6,6 @@ import type { Property } from "../property.ts";
 export const MOST_VALUES = 500_000;
 
 export function readYaml(text: string, where: string): Property[] {
-  const { value, locate } = parseYaml(text, where, MOST_VALUES);
+  const { value, locate } = parseYaml(text, where, { mostValues: MOST_VALUES });
   return flatten(value, locate);
 }

@@ -1,6 +1,8 @@
 /** The layers of an app's properties that hold for a whole run: all but what is stored. */
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../files/input-error.ts";
+import { isLookalike } from "../../files/lookalike.ts";
 import type { App } from "../../manifest/app-folder.ts";
 import { environmentLayers } from "../environments.ts";
 import { flatten } from "../flatten.ts";
@@ -30,12 +32,23 @@ export function variablePrefix(folder: string): string {
   return `BREZZA_APP_${upperCased(folder)}__`;
 }
 
+function refuseLookalikes({ path }: App): void {
+  for (const name of readdirSync(path)) {
+    const meant = DEFAULTS_FILES.find((wanted) => isLookalike(name, wanted));
+    if (meant !== undefined)
+      throw new InputError(join(path, name), `would not be read; rename it to ${meant}`);
+  }
+}
+
 async function defaultsOf(app: App): Promise<Property[]> {
   const [file, other] = DEFAULTS_FILES.filter((name) => app.has(name));
-  if (file === undefined) return [];
+  if (file === undefined) {
+    refuseLookalikes(app);
+    return [];
+  }
   if (other !== undefined)
     throw new InputError(join(app.path, other), `the app has ${file} too; keep one of them`);
-  return [...(await import("../readers.ts")).readProperties(join(app.path, file))];
+  return (await import("./defaults.ts")).readDefaults(join(app.path, file));
 }
 
 /** A name cannot hold dots, dashes or lower case, so it stands for the known key that is spelt alike. */

@@ -8,12 +8,13 @@ import { join } from "node:path";
 import { removeDurably, writeDurably } from "../../files/durable.ts";
 import { InputError, messageOf, systemCause } from "../../files/input-error.ts";
 import { readTextFile } from "../../files/text-file.ts";
+import { NewerVersion, refuseNewer } from "../../files/version.ts";
 import type { Property } from "../property.ts";
 
 const FORMAT = "brezza-property";
 const VERSION = 1;
-export const MOST_STORED_KEYS = 256;
-export const MOST_STORED_LENGTH: number = 16 * 1024;
+const MOST_STORED_KEYS = 256;
+const MOST_STORED_LENGTH: number = 16 * 1024;
 /** JSON may take six bytes for a character. */
 const MOST_FILE_BYTES = 8 * MOST_STORED_LENGTH;
 
@@ -25,12 +26,25 @@ function parse(path: string): Property {
   } catch {
     // The library's message would quote the value, which may be a secret.
   }
+  refuseNewer({ value: content, locate: () => path }, VERSION);
   const { format, version, key, value } = content;
-  if (format === FORMAT && version !== VERSION)
-    throw new InputError(path, "is from a newer brezza; update this one");
-  if (typeof key !== "string" || typeof value !== "string")
+  if (
+    format !== FORMAT ||
+    version !== VERSION ||
+    typeof key !== "string" ||
+    typeof value !== "string"
+  )
     throw new InputError(path, "is damaged; set its key again, or delete it");
   return { key, value, origin: path, isLiteral: true };
+}
+
+/** A damaged file may be written over. */
+function checkReplaceable(path: string): void {
+  try {
+    if (existsSync(path)) parse(path);
+  } catch (error) {
+    if (error instanceof NewerVersion) throw error;
+  }
 }
 
 export class PropertyStore {
@@ -63,6 +77,7 @@ export class PropertyStore {
         key.slice(0, 64),
         `a stored value has ${MOST_STORED_LENGTH} characters at most, with its key; keep data in a file`,
       );
+    checkReplaceable(path);
     try {
       if (value === undefined) return await removeDurably(path);
       if (!existsSync(path) && this.#files().length >= MOST_STORED_KEYS)

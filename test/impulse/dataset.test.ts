@@ -154,7 +154,7 @@ t.test("bad files are refused at their line", async (t) => {
     [info({ path: "a.json", label: { type: "labels" } }), /label.type must be one of unlabeled/],
     [info({ path: "a.json", label: multi(range("0", 1)) }), /startIndex must be a number/],
     [info({}), /labels:2: files\[0\].path is missing/],
-    ['{"version":2,"files":[]}', /version must be 1/],
+    ['{"version":2,"files":[]}', /has version 2, .*; update brezza/],
     ["{}", /is no labels file/],
     ['{"files":[\n{', /labels:2: invalid JSON/],
     [`{"files":[${"0,".repeat(100_000)}0]}`, /more than 100000 entries/],

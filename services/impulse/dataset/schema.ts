@@ -3,6 +3,7 @@ import * as v from "valibot";
 import type { Document } from "../../files/document.ts";
 import { byValue, check, choice, type Field, list, mapOf, openMap } from "../../files/fields.ts";
 import { InputError } from "../../files/input-error.ts";
+import { refuseNewer } from "../../files/version.ts";
 import { CATEGORIES, type Category, type Label, type LabelledBox, type Range } from "./entry.ts";
 
 export const MOST_ENTRIES = 100_000;
@@ -63,6 +64,7 @@ export function contentOf(document: Document): Content {
   const isTooLong = (table: unknown): boolean =>
     typeof table === "object" && Object.keys(table ?? {}).length > MOST_ENTRIES;
   if (TABLES.some((key) => isTooLong(content[key]))) throw tooManyEntries(document.locate([]));
+  refuseNewer(document, 1);
   check(document, schema);
   if (TABLES.every((key) => content[key] === undefined)) {
     throw new InputError(

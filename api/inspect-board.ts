@@ -4,7 +4,7 @@ import { chooseBoard } from "../boards/board-file.ts";
 import { TYPES } from "../boards/builders.ts";
 import { type DeviceSpec, GROUPS } from "../boards/schema.ts";
 import type { I2cPort, Operation } from "../drivers/ports.ts";
-import { deviceNamed, onBoard } from "./on-board.ts";
+import { deviceNamed, withBareBoard } from "./bare-board.ts";
 import type { BootOptions } from "./runtime-api.ts";
 
 export type BoardOptions = Pick<BootOptions, "board" | "router">;
@@ -65,7 +65,7 @@ export function boardInfo({ board }: BoardOptions): BoardInfo {
 
 /** Reads one byte from each address, which changes less in a device than a write may. Rejects with a `DriverError` if the bus fails. */
 export function scanI2c(options: BoardOptions, name: string | undefined): Promise<Scan> {
-  return onBoard(
+  return withBareBoard(
     options,
     Effect.fnUntraced(function* ({ board }) {
       const bus = deviceNamed(board, "i2c", name, "i2c scan");
@@ -97,7 +97,7 @@ export async function checkDevices(options: BoardOptions): Promise<Finding[]> {
     if (event.event === "log" && event.level !== "info")
       troubles.push(event.message.replace(/^router: /, ""));
   };
-  return onBoard({ ...options, onEvent }, ({ board, lineTried }) => {
+  return withBareBoard({ ...options, onEvent }, ({ board, lineTried }) => {
     const checks = board.devices.map(({ name, spec, port }) =>
       finding(name, spec.backend, port.check()),
     );

@@ -6,7 +6,7 @@ import { LinuxSerialPort } from "../../drivers/linux/serial.ts";
 import { type SerialPort, USUAL_SERIAL } from "../../drivers/ports.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { checkLabel, prepareFolder, saveSample } from "../../services/impulse/tools/save-sample.ts";
-import { deviceNamed, onBoard } from "../on-board.ts";
+import { deviceNamed, withBareBoard } from "../bare-board.ts";
 import type { BootOptions } from "../runtime-api.ts";
 import { forwarderSource, standardInput } from "./forwarder.ts";
 import { sensorSource } from "./sensor.ts";
@@ -85,7 +85,7 @@ export function record(
   prepareFolder(folder);
   if (count < 1) throw new InputError("--count", "it must be at least 1");
   const { board, router, virtualTime } = options;
-  return onBoard(
+  return withBareBoard(
     { board, router, virtualTime },
     Effect.fnUntraced(function* ({ board }) {
       const { axes, frequency, next } = yield* sourceOf(board, options);

@@ -1,4 +1,4 @@
-/** The test's own end of the Bridge. Its bytes go by the bench, so it works on any board and clock. */
+/** The test's own end of the Bridge. Its bytes go by the fixture, so it works on any board and clock. */
 import { timeoutError } from "../../services/bridge/bridge-error.ts";
 import { type MethodRef, nameOf } from "../../services/bridge/method.ts";
 import {
@@ -56,7 +56,7 @@ export class BridgePeer {
   }
 
   #send(bytes: Uint8Array): void {
-    this.#stage.queue((bench) => bench.send(bytes));
+    this.#stage.queue((fixture) => fixture.send(bytes));
   }
 
   async #serve(job: Job): Promise<void> {

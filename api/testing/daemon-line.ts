@@ -6,7 +6,7 @@ import { MARK } from "../../services/deploy/protocol.ts";
 import { Connection } from "../../services/deploy/ssh.ts";
 import { InputError, systemCause } from "../../services/files/input-error.ts";
 import { daemonSocket } from "../daemon/address.ts";
-import type { RunSettings } from "./settings.ts";
+import type { TestRun } from "./settings.ts";
 
 export type Line = Pick<Connection, "send" | "receive" | "unref">;
 
@@ -77,6 +77,6 @@ function overSocket(path: string): Line {
   };
 }
 
-export async function openLine(board: string, { state, sshArguments }: RunSettings): Promise<Line> {
+export async function openLine(board: string, { state, sshArguments }: TestRun): Promise<Line> {
   return board === "daemon" ? overSocket(daemonSocket(state)) : overSsh(board, sshArguments);
 }

@@ -3,7 +3,7 @@ import { readBoard } from "../../boards/board-file.ts";
 import { GROUPS, type Group } from "../../boards/schema.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { suggest } from "../../services/files/nearest.ts";
-import { type DeviceFacts, type Facts, Skip } from "./bench.ts";
+import { type BoardDevice, type Facts, Skip } from "./fixture.ts";
 
 /** The board that tests are written on. It has every usual name, so one that it lacks is wrong. */
 const REFERENCE = "sim";
@@ -28,7 +28,7 @@ export function deviceNamed(
   facts: Facts,
   name: string,
   groups: readonly Group[] = GROUPS,
-): DeviceFacts {
+): BoardDevice {
   const devices = facts.devices.filter(({ group }) => groups.includes(group));
   const device = devices.find((each) => each.name === name);
   if (device !== undefined) return device;

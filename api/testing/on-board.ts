@@ -1,14 +1,14 @@
-/** Makes a tap test of a body that needs a board: chooses the bench and its clock, and goes through the seeds. */
+/** Makes a tap test of a body that needs a board: chooses the fixture and its clock, and goes through the seeds. */
 import { dirname, relative, resolve } from "node:path";
 import type { Test } from "tap";
 import { Failure } from "../../services/files/failure.ts";
 import { InputError } from "../../services/files/input-error.ts";
-import { Skip } from "./bench.ts";
 import type { TestOptions } from "./board-api.ts";
 import { isDaemon } from "./daemon-line.ts";
-import { isSimulated, openLocalBench } from "./local-bench.ts";
-import { openRemoteBench } from "./remote-bench.ts";
-import { type RunSettings, readSettings } from "./settings.ts";
+import { Skip } from "./fixture.ts";
+import { isSimulated, openLocalFixture } from "./local-fixture.ts";
+import { openRemoteFixture } from "./remote-fixture.ts";
+import { readSettings, type TestRun } from "./settings.ts";
 import { NeedsRealTime } from "./test-board.ts";
 import { type Body, runTrial, type Trial, type Verdict } from "./trial.ts";
 
@@ -16,7 +16,7 @@ function shellWord(word: string): string {
   return /^[\w./@:=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-function commandFor({ file, board, env }: RunSettings, seed: number): string {
+function commandFor({ file, board, env }: TestRun, seed: number): string {
   const flags = Object.entries({ board, env, seed }).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
   );
@@ -26,7 +26,7 @@ function commandFor({ file, board, env }: RunSettings, seed: number): string {
 /** Stops at the first seed that does not pass. Only that one is shown. */
 async function explore(
   t: Test,
-  { seed: first = 1, explore: count = 1 }: RunSettings,
+  { seed: first = 1, explore: count = 1 }: TestRun,
   trialOf: (seed: number) => Trial,
 ): Promise<Verdict> {
   if (count === 1) return runTrial(t, trialOf(first));
@@ -57,7 +57,7 @@ async function decide(
     };
     const verdict = await runTrial(t, {
       ...trial,
-      open: (listener, trace) => openLocalBench({ ...options, trace }, listener),
+      open: (listener, trace) => openLocalFixture({ ...options, trace }, listener),
     });
     if (verdict instanceof NeedsRealTime)
       t.fail("a replay is in virtual time, which has no Python apps or pages");
@@ -66,7 +66,7 @@ async function decide(
   if (isDaemon(board))
     return runTrial(t, {
       ...trial,
-      open: (listener) => openRemoteBench(board, settings, listener),
+      open: (listener) => openRemoteFixture(board, settings, listener),
     });
 
   const local = (virtualTime: boolean, seed?: number): Trial => {
@@ -74,7 +74,7 @@ async function decide(
     return {
       ...trial,
       open: (listener, trace) =>
-        openLocalBench({ ...settings, virtualTime, seed, explore, trace }, listener),
+        openLocalFixture({ ...settings, virtualTime, seed, explore, trace }, listener),
       notes: explore ? { seed, reproduce: commandFor(settings, seed) } : {},
     };
   };

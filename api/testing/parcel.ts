@@ -1,4 +1,4 @@
-/** An app as it goes to a bench: its files, compiled here, with the test's properties. */
+/** An app as it goes to a fixture: its files, compiled here, with the test's properties. */
 import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import { precompile, precompiledPath } from "../../services/bundler/precompiled.ts";

@@ -2,7 +2,7 @@
 import { InputError } from "../../services/files/input-error.ts";
 import type { BootOptions } from "../runtime-api.ts";
 
-export interface RunSettings
+export interface TestRun
   extends Pick<
     BootOptions,
     "board" | "router" | "state" | "env" | "seed" | "python" | "pythonPath" | "libraries"
@@ -30,7 +30,7 @@ function integer(name: string, least: number): number | undefined {
 }
 
 /** Throws an `InputError`. */
-export function readSettings(): RunSettings {
+export function readSettings(): TestRun {
   const flag = (letter: string, name: string): string[] =>
     (text(name)?.split("\n") ?? []).flatMap((value) => [letter, value]);
   return {

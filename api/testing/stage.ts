@@ -1,7 +1,8 @@
-/** A bench with its journal: keeps a test's actions in order, and waits for what it expects. */
-import type { Bench } from "./bench.ts";
+/** A fixture with its journal: keeps a test's actions in order, and waits for what it expects. */
+
 import type { Deadline, Steady } from "./board-api.ts";
 import { type BoardEvent, describe } from "./events.ts";
+import type { Fixture } from "./fixture.ts";
 import { type Journal, type Match, ownerOf } from "./journal.ts";
 import { millisOf } from "./patterns.ts";
 
@@ -12,22 +13,22 @@ function spoken(time: number | string): string {
 }
 
 export class Stage {
-  readonly bench: Bench;
+  readonly fixture: Fixture;
   readonly journal: Journal;
   readonly #onMet: (claim: string) => void;
   /** The claims that are being waited for. */
   readonly pending = new Set<{ readonly claim: string }>();
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(bench: Bench, journal: Journal, onMet: (claim: string) => void) {
-    this.bench = bench;
+  constructor(fixture: Fixture, journal: Journal, onMet: (claim: string) => void) {
+    this.fixture = fixture;
     this.journal = journal;
     this.#onMet = onMet;
   }
 
   /** If it fails, so does all that the test awaits from then on. */
-  queue(action: (bench: Bench) => Promise<unknown>): void {
-    this.#queue = this.#queue.then(() => action(this.bench));
+  queue(action: (fixture: Fixture) => Promise<unknown>): void {
+    this.#queue = this.#queue.then(() => action(this.fixture));
     this.#queue.catch(() => {});
   }
 
@@ -38,7 +39,7 @@ export class Stage {
 
   async pass(millis: number, until?: Promise<unknown>): Promise<void> {
     await this.#queue;
-    await this.bench.pass(millis, until);
+    await this.fixture.pass(millis, until);
   }
 
   expectEvent(
@@ -94,6 +95,6 @@ export class Stage {
   }
 
   #next(subject: string, matches: Match, millis: number): Promise<BoardEvent | undefined> {
-    return this.journal.next(subject, matches, (found) => this.bench.pass(millis, found));
+    return this.journal.next(subject, matches, (found) => this.fixture.pass(millis, found));
   }
 }

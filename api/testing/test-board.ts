@@ -11,7 +11,6 @@ import type { Handler } from "../../services/bridge/session.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { type App, loadApp, PYTHON_ENTRY } from "../../services/manifest/app-folder.ts";
 import type { AppState, StateEvent } from "../../services/supervisor/events.ts";
-import { type DeviceFacts, type Facts, Skip } from "./bench.ts";
 import type {
   Board,
   Deadline,
@@ -31,6 +30,7 @@ import {
   type Transfer,
   valuesOf,
 } from "./events.ts";
+import { type BoardDevice, type Facts, Skip } from "./fixture.ts";
 import type { Match } from "./journal.ts";
 import { deviceNamed, endingIn, lacking, pinNamed, skipWithout, usualDevices } from "./names.ts";
 import { pack } from "./parcel.ts";
@@ -57,7 +57,7 @@ export class TestBoard implements Board {
   /** Paths start at `folder`. */
   constructor(stage: Stage, folder: string) {
     this.#stage = stage;
-    this.#facts = stage.bench.facts;
+    this.#facts = stage.fixture.facts;
     this.#folder = folder;
     this.bridge = new BridgePeer(stage);
   }
@@ -67,7 +67,7 @@ export class TestBoard implements Board {
   }
 
   get now(): number {
-    return this.#stage.bench.now;
+    return this.#stage.fixture.now;
   }
 
   get events(): readonly BoardEvent[] {
@@ -79,7 +79,7 @@ export class TestBoard implements Board {
   }
 
   async start(folder: string, { properties = {}, data }: StartOptions = {}): Promise<void> {
-    const { bench } = this.#stage;
+    const { fixture } = this.#stage;
     const app = loadApp(resolve(this.#folder, folder));
     if (app.has(PYTHON_ENTRY) && this.#facts.isVirtual) throw new NeedsRealTime();
     skipWithout(this.#facts, usualDevices(app.manifest.brezza.uses));
@@ -88,12 +88,12 @@ export class TestBoard implements Board {
       data: data && resolve(this.#folder, data),
     } as StartOptions);
     const [file] = parcel.leftBehind;
-    if (bench.isRemote && file !== undefined)
+    if (fixture.isRemote && file !== undefined)
       throw new Skip(`${app.folder} loads ${file}, and CommonJS packages are not sent to a daemon`);
     await this.#stage.settled();
     this.#apps.set(app.folder, app);
     this.#act(`starts ${app.folder}`);
-    const { reason } = await bench.start(parcel);
+    const { reason } = await fixture.start(parcel);
     if (reason === undefined) return;
     this.#excuses.push(
       (event) => isFault(event) && event.app === app.folder && event.reason === reason,
@@ -105,7 +105,7 @@ export class TestBoard implements Board {
     const names = app === undefined ? [...this.#apps.keys()].reverse() : [this.#appNamed(app)];
     await this.#stage.settled();
     this.#act(`stops ${names.join(", ")}`);
-    for (const name of names) await this.#stage.bench.stop(name);
+    for (const name of names) await this.#stage.fixture.stop(name);
   }
 
   async wait(time: Time): Promise<void> {
@@ -116,7 +116,7 @@ export class TestBoard implements Board {
   async page(app?: string): Promise<string> {
     const name = this.#appNamed(app);
     if (this.#facts.isVirtual) throw new NeedsRealTime();
-    if (this.#stage.bench.isRemote)
+    if (this.#stage.fixture.isRemote)
       throw new Skip("a daemon's board serves the page to itself alone");
     const urlIn = (event: BoardEvent): string | undefined =>
       event.event === "log" && event.app === name ? SERVING.exec(event.message)?.[1] : undefined;
@@ -271,7 +271,7 @@ export class TestBoard implements Board {
     return app;
   }
 
-  #watched(name: string, ...groups: Group[]): DeviceFacts {
+  #watched(name: string, ...groups: Group[]): BoardDevice {
     const device = deviceNamed(this.#facts, name, groups);
     if (
       device.isOnMcu &&
@@ -284,7 +284,7 @@ export class TestBoard implements Board {
   #set(name: string, value: number | null): void {
     const facts = this.#facts;
     const inputs = endingIn(name, facts.inputs);
-    for (const input of inputs) this.#stage.queue((bench) => bench.hold(input, value));
+    for (const input of inputs) this.#stage.queue((fixture) => fixture.hold(input, value));
     if (inputs.length > 0) return;
     if (endingIn(name, facts.pins).length === 0)
       throw lacking(facts, "simulated input", name, facts.inputs);
@@ -294,7 +294,7 @@ export class TestBoard implements Board {
         `${name} of board ${this.name} is real; name an output that is wired to it with { via }`,
       );
     const pin = pinNamed(facts, via);
-    this.#stage.queue((bench) => bench.drive(pin, value === null ? null : value > 0));
+    this.#stage.queue((fixture) => fixture.drive(pin, value === null ? null : value > 0));
   }
 
   #setFault(device: string, fault: Fault, isPresent: boolean): void {
@@ -302,6 +302,6 @@ export class TestBoard implements Board {
     if (!deviceNamed(this.#facts, device).isSimulated)
       throw new Skip(`${device} of board ${this.name} is real, so no fault can be injected`);
     this.#act(`${isPresent ? "injects" : "clears"} ${fault} on ${device}`);
-    this.#stage.queue((bench) => bench.setFault(device, fault, isPresent));
+    this.#stage.queue((fixture) => fixture.setFault(device, fault, isPresent));
   }
 }

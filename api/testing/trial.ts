@@ -1,16 +1,16 @@
-/** One run of a test's body on a fresh bench, and the report of its failure. */
+/** One run of a test's body on a fresh fixture, and the report of its failure. */
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import type { Test } from "tap";
 import { writeFileAtomically } from "../../services/files/atomic-write.ts";
 import { messageOf } from "../../services/files/input-error.ts";
-import { type Bench, type BenchListener, Skip } from "./bench.ts";
 import type { Board } from "./board-api.ts";
 import { type BoardEvent, describe, lineOf } from "./events.ts";
+import { type Fixture, type FixtureListener, Skip } from "./fixture.ts";
 import { Journal } from "./journal.ts";
 import { skipWithout } from "./names.ts";
-import type { RunSettings } from "./settings.ts";
+import type { TestRun } from "./settings.ts";
 import { Stage } from "./stage.ts";
 import { NeedsRealTime, TestBoard } from "./test-board.ts";
 
@@ -19,9 +19,9 @@ export type Body = (t: Test, board: Board) => Promise<unknown>;
 export interface Trial {
   readonly body: Body;
   readonly needs: readonly string[];
-  readonly settings: RunSettings;
+  readonly settings: TestRun;
   /** `trace` is where a board of this process writes its own. */
-  open(listener: BenchListener, trace: string): Promise<Bench>;
+  open(listener: FixtureListener, trace: string): Promise<Fixture>;
   /** Further lines for the report of a failure. */
   readonly notes?: Readonly<Record<string, unknown>>;
 }
@@ -47,7 +47,7 @@ function lastOf(events: readonly BoardEvent[]): BoardEvent[] {
     .slice(-SHOWN_EVENTS);
 }
 
-/** Gives what has gone wrong, if anything has. The bench is closed by then. */
+/** Gives what has gone wrong, if anything has. The fixture is closed by then. */
 async function perform(
   t: Test,
   { body, needs }: Trial,
@@ -56,7 +56,7 @@ async function perform(
 ): Promise<unknown> {
   let trouble: unknown;
   try {
-    skipWithout(stage.bench.facts, needs);
+    skipWithout(stage.fixture.facts, needs);
     await body(t, board);
     const [forgotten] = stage.pending;
     if (forgotten !== undefined)
@@ -65,29 +65,29 @@ async function perform(
   } catch (error) {
     trouble = error ?? new Error(`the test has thrown ${error}`);
   }
-  stage.journal.act(stage.bench.now, "ends");
-  await stage.bench.close().catch((error) => (trouble ??= error));
+  stage.journal.act(stage.fixture.now, "ends");
+  await stage.fixture.close().catch((error) => (trouble ??= error));
   return trouble;
 }
 
-/** Rejects only if there is no bench to be had. */
+/** Rejects only if there is no fixture to be had. */
 export async function runTrial(t: Test, trial: Trial): Promise<Verdict> {
   const { traces = tmpdir(), file } = trial.settings;
   mkdirSync(traces, { recursive: true });
   const folder = resolve(mkdtempSync(join(traces, "brezza-trace-")));
   const discard = (): void => rmSync(folder, { recursive: true, force: true });
   const journal = new Journal();
-  const listener: BenchListener = {
+  const listener: FixtureListener = {
     onEvent: (event) => journal.add(event),
     onBytes: (bytes) => board.bridge.receive(bytes),
   };
-  const bench = await trial.open(listener, join(folder, "trace.json")).catch((error) => {
+  const fixture = await trial.open(listener, join(folder, "trace.json")).catch((error) => {
     discard();
     throw error;
   });
   // For a test that tap ends early, at its time limit or at an error that nothing has caught.
-  t.teardown(() => bench.close().catch(() => {}));
-  const stage = new Stage(bench, journal, (claim) => t.pass(claim));
+  t.teardown(() => fixture.close().catch(() => {}));
+  const stage = new Stage(fixture, journal, (claim) => t.pass(claim));
   const board: TestBoard = new TestBoard(stage, dirname(file));
 
   const trouble = await perform(t, trial, stage, board);

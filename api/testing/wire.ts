@@ -4,8 +4,8 @@
  */
 import { decode, encode } from "@msgpack/msgpack";
 import { MARK } from "../../services/deploy/protocol.ts";
-import type { Controls } from "./bench.ts";
 import type { BoardEvent } from "./events.ts";
+import type { Controls } from "./fixture.ts";
 
 export const ROUTE = "/v1/brezza/test";
 export const WIRE_VERSION = 1;

@@ -6,10 +6,10 @@ import { chooseBoard } from "../../../boards/board-file.ts";
 import { MARK } from "../../../services/deploy/protocol.ts";
 import { messageOf } from "../../../services/files/input-error.ts";
 import { RUNTIME_NAME } from "../../../services/supervisor/events.ts";
-import type { Controls } from "../../testing/bench.ts";
+import type { Controls } from "../../testing/fixture.ts";
 import { hardwareOf, lock } from "../../testing/lock.ts";
 import { MOST_PARCEL_BYTES } from "../../testing/parcel.ts";
-import { RuntimeBench } from "../../testing/runtime-bench.ts";
+import { RuntimeFixture } from "../../testing/runtime-fixture.ts";
 import {
   fromLine,
   type News,
@@ -40,7 +40,7 @@ class Borrower {
   readonly #stateFolder: string;
   /** Gives the way to give the board back. */
   #loan: Promise<() => Promise<void>> | undefined;
-  #bench: RuntimeBench | undefined;
+  #fixture: RuntimeFixture | undefined;
 
   constructor(apps: AppManager, stateFolder: string, socket: Duplex) {
     this.#apps = apps;
@@ -59,7 +59,7 @@ class Borrower {
   async leave(): Promise<void> {
     const giveBack = await this.#loan?.catch(() => undefined);
     try {
-      await this.#bench?.close();
+      await this.#fixture?.close();
     } finally {
       await giveBack?.();
     }
@@ -73,17 +73,17 @@ class Borrower {
     }
     if (operation === "open" && this.#loan !== undefined) {
       await this.#loan;
-      await this.#bench?.close();
+      await this.#fixture?.close();
       if (this.#socket.destroyed) return undefined;
-      this.#bench = new RuntimeBench(this.#apps.runtime, {
+      this.#fixture = new RuntimeFixture(this.#apps.runtime, {
         onEvent: (event) => this.#send({ event }),
         onBytes: (bytes) => this.#send({ bytes }),
       });
-      return this.#bench.facts;
+      return this.#fixture.facts;
     }
-    if (this.#bench === undefined || !CONTROLS.has(operation))
+    if (this.#fixture === undefined || !CONTROLS.has(operation))
       throw new Error(`${operation} cannot be done now`);
-    return Reflect.apply(this.#bench[operation as keyof Controls], this.#bench, args);
+    return Reflect.apply(this.#fixture[operation as keyof Controls], this.#fixture, args);
   }
 
   async #borrow(version: unknown, holder: string): Promise<() => Promise<void>> {

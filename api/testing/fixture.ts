@@ -1,11 +1,11 @@
-/** A bench is a board for the length of one test: in this process, or behind a daemon. */
+/** A fixture is a board for the length of one test: in this process, or behind a daemon. */
 import type { Group } from "../../boards/schema.ts";
 import type { Fault } from "../../drivers/mock/wiring.ts";
 import type { AppStatus } from "../../services/supervisor/events.ts";
 import type { BoardEvent } from "./events.ts";
 import type { Parcel } from "./parcel.ts";
 
-export interface DeviceFacts {
+export interface BoardDevice {
   readonly name: string;
   readonly group: Group;
   readonly isSimulated: boolean;
@@ -16,7 +16,7 @@ export interface DeviceFacts {
 export interface Facts {
   readonly name: string;
   readonly isVirtual: boolean;
-  readonly devices: readonly DeviceFacts[];
+  readonly devices: readonly BoardDevice[];
   readonly inputs: readonly string[];
   /** As `pins.D2`. */
   readonly pins: readonly string[];
@@ -36,7 +36,7 @@ export interface Controls {
   close(): Promise<void>;
 }
 
-export interface Bench extends Controls {
+export interface Fixture extends Controls {
   readonly facts: Facts;
   readonly isRemote: boolean;
   readonly now: number;
@@ -44,7 +44,7 @@ export interface Bench extends Controls {
   pass(millis: number, until?: Promise<unknown>): Promise<void>;
 }
 
-export interface BenchListener {
+export interface FixtureListener {
   onEvent(event: BoardEvent): void;
   /** From the router. */
   onBytes(bytes: Uint8Array): void;

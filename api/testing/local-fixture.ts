@@ -6,9 +6,9 @@ import { BootedRuntime } from "../booted-runtime.ts";
 import { DaemonClient } from "../daemon/client.ts";
 import type { BootOptions } from "../runtime-api.ts";
 import { assembleSystem } from "../system.ts";
-import type { Bench, BenchListener } from "./bench.ts";
+import type { Fixture, FixtureListener } from "./fixture.ts";
 import { hardwareOf, lock, thisRun } from "./lock.ts";
-import { RuntimeBench } from "./runtime-bench.ts";
+import { RuntimeFixture } from "./runtime-fixture.ts";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -24,14 +24,14 @@ async function claim(hardware: readonly string[], state: string | undefined): Pr
     );
 }
 
-class LocalBench extends RuntimeBench {
+class LocalFixture extends RuntimeFixture {
   readonly #runtime: BootedRuntime;
 
   /** A run that is interrupted leaves the board clean too. */
   readonly #onSignal = (signal: NodeJS.Signals): void =>
     void this.close().finally(() => process.kill(process.pid, signal));
 
-  constructor(runtime: BootedRuntime, listener: BenchListener) {
+  constructor(runtime: BootedRuntime, listener: FixtureListener) {
     super(runtime, listener);
     this.#runtime = runtime;
     for (const signal of STOP_SIGNALS) process.once(signal, this.#onSignal);
@@ -48,10 +48,10 @@ export function isSimulated(board: string | undefined): boolean {
 }
 
 /** Rejects with a `Failure` if the board is taken, and with an `InputError` if its file is wrong. */
-export async function openLocalBench(
+export async function openLocalFixture(
   options: BootOptions,
-  listener: BenchListener,
-): Promise<Bench> {
+  listener: FixtureListener,
+): Promise<Fixture> {
   const { board, state } = options;
   const hardware = options.virtualTime ? [] : hardwareOf(chooseBoard(board).spec);
   if (hardware.length > 0) {
@@ -61,5 +61,5 @@ export async function openLocalBench(
   const runtime = new BootedRuntime(await assembleSystem(options));
   // A board on which nothing can happen is for the test's deadlines to report: it may yet press a button.
   runtime.kernel.onStall = () => {};
-  return new LocalBench(runtime, listener);
+  return new LocalFixture(runtime, listener);
 }

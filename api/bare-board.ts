@@ -40,7 +40,7 @@ function withEveryDevice<Result>(
 }
 
 /** Boots a board with no apps, runs one supervisor thread on it, and shuts it down. */
-export async function onBoard<Result>(
+export async function withBareBoard<Result>(
   options: BootOptions,
   use: (system: System) => Effect.Effect<Result, unknown, Scope>,
 ): Promise<Result> {

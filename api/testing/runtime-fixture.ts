@@ -1,4 +1,4 @@
-/** A bench on a runtime of this process. */
+/** A fixture on a runtime of this process. */
 import { mkdtempSync, realpathSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -18,7 +18,7 @@ import { Tap } from "../../services/probe/tap.ts";
 import type { AppStatus } from "../../services/supervisor/events.ts";
 import type { BootedRuntime } from "../booted-runtime.ts";
 import type { System } from "../system.ts";
-import type { Bench, BenchListener, Facts } from "./bench.ts";
+import type { Facts, Fixture, FixtureListener } from "./fixture.ts";
 import { observe } from "./observe.ts";
 import { type Parcel, unpack } from "./parcel.ts";
 
@@ -44,11 +44,11 @@ function factsOf({ board, kernel, replay }: System): Facts {
   };
 }
 
-export class RuntimeBench implements Bench {
+export class RuntimeFixture implements Fixture {
   readonly facts: Facts;
   readonly isRemote = false;
   readonly #runtime: BootedRuntime;
-  readonly #scratch = realpathSync(mkdtempSync(join(tmpdir(), "brezza-bench-")));
+  readonly #scratch = realpathSync(mkdtempSync(join(tmpdir(), "brezza-fixture-")));
   readonly #router: ByteSink;
   readonly #unobserve: () => void;
   readonly #driven = new Map<string, { line: GpioLine; release(): Promise<void> }>();
@@ -56,7 +56,7 @@ export class RuntimeBench implements Bench {
   #starting: Promise<unknown> = Promise.resolve();
   #closed: Promise<void> | undefined;
 
-  constructor(runtime: BootedRuntime, { onEvent, onBytes }: BenchListener) {
+  constructor(runtime: BootedRuntime, { onEvent, onBytes }: FixtureListener) {
     const { system } = runtime;
     this.#runtime = runtime;
     this.facts = factsOf(system);

@@ -1,10 +1,10 @@
-/** A bench on a daemon's board. One connection serves all the tests of a process, and its end gives the board back. */
+/** A fixture on a daemon's board. One connection serves all the tests of a process, and its end gives the board back. */
 import { Failure } from "../../services/files/failure.ts";
 import { messageOf } from "../../services/files/input-error.ts";
-import type { Bench, BenchListener, Facts } from "./bench.ts";
 import { type Line, openLine } from "./daemon-line.ts";
+import type { Facts, Fixture, FixtureListener } from "./fixture.ts";
 import { thisRun } from "./lock.ts";
-import type { RunSettings } from "./settings.ts";
+import type { TestRun } from "./settings.ts";
 import {
   fromLine,
   type Message,
@@ -16,7 +16,7 @@ import {
 } from "./wire.ts";
 
 class Loan {
-  listener: BenchListener | undefined;
+  listener: FixtureListener | undefined;
   now = 0;
   /** Rejects with a `Failure` when the connection ends. */
   readonly lost: Promise<never>;
@@ -64,7 +64,7 @@ class Loan {
 
 const loans = new Map<string, Promise<Loan>>();
 
-async function borrow(board: string, settings: RunSettings): Promise<Loan> {
+async function borrow(board: string, settings: TestRun): Promise<Loan> {
   const line = await openLine(board, settings).catch((error) => {
     throw new Failure(`${board}: ${messageOf(error)}`);
   });
@@ -74,11 +74,11 @@ async function borrow(board: string, settings: RunSettings): Promise<Loan> {
 }
 
 /** Rejects with a `Failure` if the board cannot be reached, or is taken. */
-export async function openRemoteBench(
+export async function openRemoteFixture(
   board: string,
-  settings: RunSettings,
-  listener: BenchListener,
-): Promise<Bench> {
+  settings: TestRun,
+  listener: FixtureListener,
+): Promise<Fixture> {
   const borrowed = loans.get(board) ?? borrow(board, settings);
   loans.set(board, borrowed);
   const loan = await borrowed;
@@ -86,7 +86,7 @@ export async function openRemoteBench(
   const remote =
     <Result>(operation: Operation) =>
     (...args: unknown[]): Promise<Result> =>
-      // A test that tap has ended early must not act on the next one's bench.
+      // A test that tap has ended early must not act on the next one's fixture.
       closed ? Promise.reject(new Error("the test has ended")) : loan.ask(operation, ...args);
   loan.pings.ref();
   const facts = await loan.ask<Facts>("open");

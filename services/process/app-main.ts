@@ -20,14 +20,16 @@ const TRACE_DELAY_MILLIS = 5;
 /** The runtime cuts a reason shorter still. */
 const MOST_REASON_LENGTH = 64 * 1024;
 
-function sendBeat(channel: AppChannel, kernel: Kernel, app: string): void {
+function sendBeat(channel: AppChannel, uplink: ChannelUplink, kernel: Kernel, app: string): void {
   const { heapUsed, external } = process.memoryUsage();
   const domains = [...kernel.domains].filter(({ name }) => name === app);
   const threads = domains
     .flatMap((domain) => [...domain.threads])
+    // A running thread's time is booked at the end of its turn, and its waits at once.
+    .map((thread) => ({ thread, busy: Math.max(0, thread.busy - uplink.waitedBy(thread)) }))
     .sort((left, right) => right.busy - left.busy)
     .slice(0, MOST_THREADS_REPORTED)
-    .map(threadCensus);
+    .map(({ thread, busy }) => ({ ...threadCensus(thread), busy }));
   const queues = domains
     .flatMap(({ objects }) => queueCensus(objects))
     .slice(0, MOST_THREADS_REPORTED);
@@ -64,7 +66,7 @@ export async function runAppProcess(api: object): Promise<never> {
   const flushTrace =
     launch.traceShare === undefined ? undefined : traceTo(channel, kernel, launch.traceShare);
 
-  const beat = (): void => sendBeat(channel, kernel, name);
+  const beat = (): void => sendBeat(channel, uplink, kernel, name);
   setInterval(beat, launch.beatMillis);
   uplink.beforeCall = (call) => call === "cpuLoad.sample" && beat();
 

@@ -13,7 +13,7 @@ import { isNamedSyscall } from "../../kernel/syscall/table.ts";
 import { Thread } from "../../kernel/thread.ts";
 import { WaitQueue } from "../../kernel/wait-queue.ts";
 import type { AppChannel } from "./app-channel.ts";
-import type { Reply, Target } from "./protocol.ts";
+import type { AppMessage, Reply, Target } from "./protocol.ts";
 import { type RemoteObject, remotePollable, WATCH_CALL } from "./remote-poll.ts";
 import { fromWireError } from "./wire-errors.ts";
 
@@ -40,6 +40,7 @@ export class ChannelUplink implements Uplink {
   readonly #targets = new WeakMap<ObjectRecord, Target>();
   /** What to do when the doorbell rings for each pending call. */
   readonly #pending = new Map<number, () => void>();
+  readonly #waited = new WeakMap<Caller, number>();
   #lastId = 0;
   /** Called before each call that is sent. */
   beforeCall: (name: string) => void = () => {};
@@ -70,7 +71,7 @@ export class ChannelUplink implements Uplink {
     this.beforeCall(name);
     const id = ++this.#lastId;
     const priority = caller instanceof Thread ? caller.priority : null;
-    const reply = this.#channel.request({
+    const reply = this.#request(caller, {
       type: "call",
       id,
       name,
@@ -85,11 +86,24 @@ export class ChannelUplink implements Uplink {
       : this.#outcome(caller, reply);
   }
 
+  /** Microseconds for which it has waited for replies. It keeps its turn meanwhile, but uses no CPU. */
+  waitedBy(thread: Thread): number {
+    return this.#waited.get(thread) ?? 0;
+  }
+
+  #request(caller: Caller, message: AppMessage): Reply {
+    const { clock } = caller.kernel;
+    const start = clock.now();
+    const reply = this.#channel.request(message);
+    this.#waited.set(caller, (this.#waited.get(caller) ?? 0) + clock.now() - start);
+    return reply;
+  }
+
   #await(caller: Caller, id: number, purpose: string): Outcome {
     // The result is collected by the fiber itself, so one that is interrupted first has taken nothing.
     const collected = Effect.suspend(() => {
       this.#pending.delete(id);
-      return this.#outcome(caller, this.#channel.request({ type: "collect", id }));
+      return this.#outcome(caller, this.#request(caller, { type: "collect", id }));
     });
     const queue = new WaitQueue<void, unknown, unknown>({
       purpose,

@@ -1,27 +1,18 @@
 /** What an open dashboard costs the runtime and its apps. One run is measured with and without a page, in turn. */
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { STATUS_MILLIS } from "../../api/dashboard/protocol.ts";
-import { childrenOf } from "../../services/process/process-stats.ts";
 import { appFiles } from "../support/apps.ts";
 import { dashboardAt, LINK } from "../support/dashboard.ts";
 import { copyExample } from "../support/examples.ts";
 import { folderWith, ROOT } from "../support/files.ts";
-import { BREZZA, startNode } from "./processes.ts";
+import { BREZZA, cpuMillisOf, startNode } from "./processes.ts";
 import { figure, median, report } from "./report.ts";
 
 const ROUNDS = 11;
 const WINDOW_MILLIS = 2000;
 const CALLS = 20_000;
-
-/** Milliseconds, of a process and its descendants. `stat` would count in tens of them. */
-function cpuTimeOf(pid: number) {
-  const own = readdirSync(`/proc/${pid}/task`).map(
-    (task) => Number.parseFloat(readFileSync(`/proc/${pid}/task/${task}/schedstat`, "utf8")) / 1e6,
-  );
-  return [...own, ...childrenOf(pid).map(cpuTimeOf)].reduce((sum, millis) => sum + millis);
-}
 
 type Run = ReturnType<typeof startNode>;
 
@@ -55,9 +46,9 @@ async function compare(
 async function realTime({ pid }: Run) {
   // Starting between two of them, the window has its full share of status updates.
   await delay(STATUS_MILLIS / 2);
-  const [before, start] = [cpuTimeOf(pid), performance.now()];
+  const [before, start] = [cpuMillisOf(pid), performance.now()];
   await delay(WINDOW_MILLIS);
-  return ((cpuTimeOf(pid) - before) * 1000) / (performance.now() - start);
+  return ((cpuMillisOf(pid) - before) * 1000) / (performance.now() - start);
 }
 
 function copyOf(names: string[]) {
@@ -66,20 +57,17 @@ function copyOf(names: string[]) {
   return folder;
 }
 
-await compare(
-  "CPU time added to the example apps",
-  copyOf(readdirSync(join(ROOT, "apps"))),
-  "ms/s",
-  realTime,
-);
-// A page costs a fixed time each second, which weighs most beside an app that hardly runs.
-await compare(
-  "CPU time added to the thermostat alone",
-  copyOf(["thermostat"]),
-  "ms/s",
-  realTime,
-  {},
-);
+// They go at once, since both mostly wait.
+await Promise.all([
+  compare(
+    "CPU time added to the example apps",
+    copyOf(readdirSync(join(ROOT, "apps"))),
+    "ms/s",
+    realTime,
+  ),
+  // A page costs a fixed time each second, which weighs most beside an app that hardly runs.
+  compare("CPU time added to the thermostat alone", copyOf(["thermostat"]), "ms/s", realTime, {}),
+]);
 
 const caller = {
   settings: { isolation: "thread" },
@@ -99,8 +87,8 @@ await compare(
     const start = performance.now();
     let first = await count();
     while (performance.now() - start < 100) first = await count();
-    const before = cpuTimeOf(pid);
+    const before = cpuMillisOf(pid);
     while ((await count()) < first + CALLS);
-    return ((cpuTimeOf(pid) - before) * 1000) / CALLS;
+    return ((cpuMillisOf(pid) - before) * 1000) / CALLS;
   },
 );

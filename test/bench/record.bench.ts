@@ -1,49 +1,34 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { copyExample } from "../support/examples.ts";
 import { folderWith, ROOT } from "../support/files.ts";
-import { BREZZA, startNode } from "./processes.ts";
+import { BREZZA, cpuMillisOf, startNode } from "./processes.ts";
 import { figure, median, report, sideBySide } from "./report.ts";
 
 const WARM_UP_MILLIS = 3000;
 const WINDOW_MILLIS = 2000;
 const WINDOWS = 9;
-const FIRST_PORT = 17_001;
 const VIRTUAL_HOURS = 3;
 
 function copyOf(name: string) {
   const cwd = folderWith();
-  cpSync(join(ROOT, "apps", name), join(cwd, name), { recursive: true });
+  copyExample(name, cwd);
   return cwd;
 }
 
-/** Of all threads of a process and of its children, by the scheduler's own count. */
-function cpuMillis(pid: number): number {
-  const each = readdirSync(`/proc/${pid}/task`).flatMap((task) => {
-    const numbers = (file: string) =>
-      readFileSync(`/proc/${pid}/task/${task}/${file}`, "utf8").match(/\d+/g)?.map(Number) ?? [];
-    return [numbers("schedstat")[0] / 1e6, ...numbers("children").map(cpuMillis)];
-  });
-  return each.reduce((sum, millis) => sum + millis);
-}
-
 /** The median of windows after the start, which would hide the cost, as one collection of garbage would. */
-async function inRealTime(name: string, port: number, flags: string[]) {
+async function inRealTime(name: string, flags: string[]) {
   const cwd = copyOf(name);
-  const manifest = join(cwd, name, "app.yaml");
-  const own = readFileSync(manifest, "utf8")
-    .replace(/ +WEB_UI_PORT:.*\n/, "")
-    .replace(/( +)WEB_UI_HOST/, `$1WEB_UI_PORT: "${port}"\n$&`);
-  writeFileSync(manifest, own);
   const run = startNode([BREZZA, "run", name, "--board", "sim", "--format", "json", ...flags], cwd);
   await run.next(/"state":"running"/);
   await setTimeout(WARM_UP_MILLIS);
   const used = [];
   while (used.length < WINDOWS) {
-    const before = cpuMillis(run.pid);
+    const before = cpuMillisOf(run.pid);
     await setTimeout(WINDOW_MILLIS);
-    used.push(cpuMillis(run.pid) - before);
+    used.push(cpuMillisOf(run.pid) - before);
   }
   await run.stop();
   return median(used);
@@ -56,11 +41,8 @@ function reportCost(what: string, plain: number, recorded: number, more = "") {
 
 // All go at once, so that they meet the same machine.
 const names = readdirSync(join(ROOT, "apps"));
-const pairs = names.map((name, index) =>
-  Promise.all([
-    inRealTime(name, FIRST_PORT + 2 * index, []),
-    inRealTime(name, FIRST_PORT + 2 * index + 1, ["--record", "run.jsonl"]),
-  ]),
+const pairs = names.map((name) =>
+  Promise.all([inRealTime(name, []), inRealTime(name, ["--record", "run.jsonl"])]),
 );
 for (const [index, [plain, recorded]] of (await Promise.all(pairs)).entries())
   reportCost(`--record, ${names[index]} in real time`, plain, recorded);

@@ -77,11 +77,11 @@ export function record(
   );
 
   let calls = 0;
-  probe.onCall = ({ by, device, operation, args }) => {
+  probe.follow(({ by, device, operation, args }) => {
     const id = ++calls;
     writer.add({ t: probe.now, event: "port", id, by, device, operation, args });
     return ({ result, error }) => writer.add({ t: probe.now, event: "done", id, result, error });
-  };
+  });
   probe.watch((activity) => {
     const entry = entryOf(activity);
     if (entry !== undefined) writer.add(entry);

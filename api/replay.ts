@@ -195,7 +195,7 @@ export interface Recorded {
 
 /** Throws an `InputError`. */
 export function openReplay(path: string, options: BootOptions): Recorded {
-  for (const other of ["record", "watch"] as const) {
+  for (const other of ["record", "watch", "dashboard"] as const) {
     if (options[other])
       throw new InputError("--replay", `it does not go with --${other}; leave one of the two out`);
   }

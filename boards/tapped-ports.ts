@@ -12,11 +12,10 @@ const RUNTIME = "devices";
 
 function showClose(tap: Tap, args: readonly unknown[]): void {
   tap.begin("close", args, RUNTIME)?.({});
-  tap.show("close", args, RUNTIME);
 }
 
 function gpio(port: GpioPort, tap: Tap): GpioPort {
-  const { pins } = tap.probe.outputs;
+  const { outputs } = tap.probe;
   return {
     lines: port.lines,
     check: () => tap.check(port),
@@ -24,7 +23,7 @@ function gpio(port: GpioPort, tap: Tap): GpioPort {
       const pin = `${tap.device}.${name}`;
       const { direction } = settings;
       const note = (state: Omit<PinState, "direction">): void =>
-        void pins.set(pin, { direction, ...state });
+        outputs.setPin(pin, { direction, ...state });
       const opening = port.open(name, settings, (edge) => {
         note({ level: edge.level });
         tap.signal("edge", name, edge);
@@ -44,7 +43,7 @@ function gpio(port: GpioPort, tap: Tap): GpioPort {
           tap.call("pwm", [name, duty], line.pwm(duty), () => note({ level: duty > 0, duty })),
       });
       const closed = Effect.sync(() => {
-        pins.delete(pin);
+        outputs.setPin(pin);
         showClose(tap, [name]);
       });
       const opened = tap.call("open", [name, settings], opening, () =>
@@ -89,10 +88,8 @@ function serial(port: SerialPort, tap: Tap): SerialPort {
               write: (bytes: Uint8Array, onTaken?: () => void) => {
                 const end = tap.begin("write", [bytes], RUNTIME);
                 if (onTaken === undefined) end?.({});
-                tap.show("write", [bytes], RUNTIME);
                 const taken = (): void => {
                   end?.({});
-                  tap.signal("taken");
                   onTaken?.();
                 };
                 writer.write(bytes, onTaken && taken);
@@ -111,14 +108,14 @@ export const TAPPED: { readonly [Of in Group]: (port: Ports[Of], tap: Tap) => Po
     read: () => tap.call("read", [], port.read()),
     write: (channels) =>
       tap.call("write", [channels], port.write(channels), () =>
-        tap.probe.outputs.leds.set(tap.device, LED_COLORS[fromRgb(channels)] as LedColor),
+        tap.probe.outputs.setLed(tap.device, LED_COLORS[fromRgb(channels)] as LedColor),
       ),
   }),
   matrices: (port, tap) => ({
     check: () => tap.check(port),
     draw: (frame) =>
       tap.call("draw", [frame], port.draw(frame), () =>
-        tap.probe.outputs.frames.set(tap.device, frame),
+        tap.probe.outputs.setFrame(tap.device, frame),
       ),
   }),
   i2c: (port, tap) => ({

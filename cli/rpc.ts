@@ -5,10 +5,9 @@ import { defaultRouterAddress, parseRouterAddress } from "../services/bridge/rou
 import { Session } from "../services/bridge/session.ts";
 import { InputError, systemCause } from "../services/files/input-error.ts";
 import type { RpcMessage } from "../services/probe/activity.ts";
+import { rpcContent } from "../services/probe/rpc-content.ts";
 import { RpcCode } from "../services/router/error-codes.ts";
-import { decodeValue } from "../services/router/payload.ts";
 import type { Route } from "../services/router/routes.ts";
-import { splitValues } from "../services/router/scanner.ts";
 import { TRAFFIC_METHOD } from "../services/router/traffic.ts";
 import { ExitStatus } from "./exit-status.ts";
 import type { RpcSettings } from "./router-commands.ts";
@@ -101,16 +100,10 @@ function describeTraffic(
     Uint8Array | number,
   ],
 ): string {
-  let content: object = { bytes: typeof payload === "number" ? payload : payload.length };
-  try {
-    const [first, result] =
-      typeof payload === "number" ? [] : splitValues(Buffer.from(payload)).map(decodeValue);
-    if (first !== undefined)
-      content =
-        type !== "reply" ? { params: first } : first === null ? { result } : { error: first };
-  } catch {
-    // What JavaScript cannot hold is shown by its size.
-  }
+  const content =
+    typeof payload === "number"
+      ? { bytes: payload }
+      : (rpcContent(type, payload) ?? { bytes: payload.length });
   if (isJson) return formatValue({ t, type, caller, id, method, ...content });
   const [label, value] = Object.entries(content)[0] as [string, unknown];
   const arrow = { call: "->", notify: "~>", reply: "<-" }[type];

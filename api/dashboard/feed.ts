@@ -1,49 +1,29 @@
 /** Tells each open page what has changed. A page pulls at its own pace, so none has a queue to grow. */
 import { basename } from "node:path";
-import { setTimeout as delay } from "node:timers/promises";
 import { shortened } from "../../services/logs/lines.ts";
+import type { Activity } from "../../services/probe/activity.ts";
 import type { RuntimeEvent } from "../../services/supervisor/events.ts";
 import type { BootedRuntime } from "../booted-runtime.ts";
 import type { EventStream } from "../daemon/http/streams.ts";
 import type { AppControl } from "./app-control.ts";
 import { Backlog } from "./backlog.ts";
 import { layoutOf, lightsOf, readingsOf } from "./board-view.ts";
-import { type AppRow, type LogLine, STATUS_MILLIS, type Status, type Update } from "./protocol.ts";
+import type { AppRow, LogLine, Status, Update } from "./protocol.ts";
+import { Pulse } from "./pulse.ts";
+import { Sampled } from "./sampled.ts";
 import { Traffic } from "./traffic.ts";
 
-const UPDATE_MILLIS = 100;
-const READINGS_MILLIS = 250;
 const KEPT_LOG_LINES = 200;
 const MOST_TEXT_LENGTH = 2000;
 const MOST_THREADS = 96;
 const MOST_QUEUES = 64;
 
-/** A measurement that all pages share. It is the same object until it is due, and differs. */
-class Sampled<Value> {
-  readonly #millis: number;
-  readonly #measure: () => Value;
-  #due = 0;
-  #last: { readonly value: Value; readonly json: string } | undefined;
-
-  constructor(millis: number, measure: () => Value) {
-    this.#millis = millis;
-    this.#measure = measure;
-  }
-
-  get value(): Value {
-    const now = performance.now();
-    if (this.#last !== undefined && now < this.#due) return this.#last.value;
-    // It keeps its rhythm, though it is asked a little late each time.
-    this.#due = (now - this.#due < this.#millis / 2 ? this.#due : now) + this.#millis;
-    const value = this.#measure();
-    const json = JSON.stringify(value);
-    if (json !== this.#last?.json) this.#last = { value, json };
-    return this.#last.value;
-  }
-
-  expire(): void {
-    this.#due = 0;
-  }
+/** What runs while a page is open. */
+interface Watch {
+  readonly traffic: Traffic;
+  readonly pulse: Pulse;
+  readonly unwatch: () => void;
+  pages: number;
 }
 
 function whenChanged<Value>(read: () => Value): () => Value | undefined {
@@ -57,17 +37,17 @@ function whenChanged<Value>(read: () => Value): () => Value | undefined {
 }
 
 export class Feed {
-  readonly readings = new Sampled(READINGS_MILLIS, () => readingsOf(this.#runtime.system.board));
   readonly #runtime: BootedRuntime;
   readonly #control: AppControl;
   readonly #logs = new Backlog<LogLine>(KEPT_LOG_LINES);
-  readonly #apps = new Sampled(STATUS_MILLIS, () => this.#listApps());
-  readonly #status = new Sampled(STATUS_MILLIS, () => this.#inspect());
-  readonly #lights = new Sampled(UPDATE_MILLIS / 2, () => {
+  readonly #apps = new Sampled(() => this.#listApps());
+  readonly #status = new Sampled(() => this.#inspect());
+  readonly #readings = new Sampled(() => readingsOf(this.#runtime.system.board));
+  readonly #lights = new Sampled(() => {
     const { board, probe } = this.#runtime.system;
     return lightsOf(board, probe.outputs);
   });
-  #watch: { readonly traffic: Traffic; readonly stop: () => void; pages: number } | undefined;
+  #watch: Watch | undefined;
 
   constructor(runtime: BootedRuntime, control: AppControl) {
     this.#runtime = runtime;
@@ -80,10 +60,10 @@ export class Feed {
     await this.#control.search?.();
     stream.signal.throwIfAborted();
     this.#apps.expire();
-    const traffic = this.#watchUntil(stream.signal);
+    const { traffic, pulse } = this.#watchUntil(stream.signal);
     const parts = Object.entries({
       lights: whenChanged(() => this.#lights.value),
-      readings: whenChanged(() => this.readings.value),
+      readings: whenChanged(() => this.#readings.value),
       apps: whenChanged(() => this.#apps.value),
       status: whenChanged(() => this.#status.value),
       verdicts: whenChanged(() => traffic.verdicts),
@@ -95,25 +75,51 @@ export class Feed {
     while (true) {
       const news = parts.map(([name, read]) => [name, read()]).filter(([, part]) => part);
       if (news.length > 0) stream.send("update", Object.fromEntries(news));
-      await delay(UPDATE_MILLIS);
+      await pulse.next();
       await stream.pace();
     }
   }
 
-  #watchUntil(signal: AbortSignal): Traffic {
-    if (this.#watch === undefined) {
-      const { probe, supervisor } = this.#runtime.system;
-      const traffic = new Traffic(supervisor.secrets);
-      this.#watch = { traffic, stop: probe.watch((activity) => traffic.see(activity)), pages: 0 };
-    }
-    const watch = this.#watch;
+  /** For when an input has been held or released. */
+  inputChanged(): void {
+    this.#readings.expire();
+    this.#announce();
+  }
+
+  /** The lights go with all news, since a simulated pin that no app reads changes unannounced. */
+  #announce(): void {
+    this.#lights.expire();
+    this.#watch?.pulse.quicken();
+  }
+
+  #watchUntil(signal: AbortSignal): Watch {
+    const watch = this.#watch ?? this.#beginWatch();
+    this.#watch = watch;
     watch.pages++;
     signal.addEventListener("abort", () => {
       if (--watch.pages > 0) return;
-      watch.stop();
+      watch.unwatch();
+      watch.pulse.stop();
       this.#watch = undefined;
     });
-    return watch.traffic;
+    return watch;
+  }
+
+  #beginWatch(): Watch {
+    const { probe, supervisor } = this.#runtime.system;
+    const expireAll = (): void => {
+      for (const part of [this.#lights, this.#readings, this.#apps, this.#status]) part.expire();
+    };
+    expireAll();
+    const [traffic, pulse] = [new Traffic(supervisor.secrets), new Pulse(expireAll)];
+    const see = (activity: Activity): void => {
+      if (activity.event === "signal") return;
+      if (activity.event === "rpc") traffic.seeMessage(activity);
+      else if (activity.event === "inference") traffic.seeResult(activity);
+      else this.#readings.expire();
+      this.#announce();
+    };
+    return { traffic, pulse, unwatch: probe.watch(see), pages: 0 };
   }
 
   #hear(event: RuntimeEvent): void {
@@ -124,6 +130,7 @@ export class Feed {
         level,
         message: shortened(message, MOST_TEXT_LENGTH),
       });
+    this.#announce();
     if (event.event === "log") note(event.level, event.message);
     else {
       this.#apps.expire();

@@ -62,7 +62,7 @@ export function dashboardRoutes(
       if (value !== undefined && !(value >= input.least && value <= input.most))
         throw refusal(400, `${name} must be from ${input.least} to ${input.most}`);
       input.hold(value);
-      feed.readings.expire();
+      feed.inputChanged();
       return context.json({});
     });
 }

@@ -2,8 +2,7 @@
 import { shortened } from "../../services/logs/lines.ts";
 import { MASK, type Secrets } from "../../services/logs/secrets.ts";
 import type { RpcMessage } from "../../services/probe/activity.ts";
-import { decodeValue } from "../../services/router/payload.ts";
-import { splitValues } from "../../services/router/scanner.ts";
+import { rpcContent } from "../../services/probe/rpc-content.ts";
 import type { RpcLine } from "./protocol.ts";
 
 /** Of a larger payload only the size is shown. */
@@ -31,17 +30,12 @@ function contentOf(
   { kind, payload }: RpcMessage,
   secrets: Secrets,
 ): Pick<RpcLine, "kind" | "values"> {
-  const unread = { kind, values: `(${payload.length} bytes)` };
-  if (payload.length > MOST_PAYLOAD_BYTES) return unread;
-  try {
-    const [first, result] = splitValues(Buffer.from(payload)).map(decodeValue);
-    if (kind !== "reply") return { kind, values: describe(first, secrets).slice(1, -1) };
-    return first === null
-      ? { kind, values: describe(result, secrets) }
-      : { kind: "error", values: describe(first, secrets) };
-  } catch {
-    return unread;
-  }
+  const content = payload.length > MOST_PAYLOAD_BYTES ? undefined : rpcContent(kind, payload);
+  if (content === undefined) return { kind, values: `(${payload.length} bytes)` };
+  if ("params" in content) return { kind, values: describe(content.params, secrets).slice(1, -1) };
+  return "error" in content
+    ? { kind: "error", values: describe(content.error, secrets) }
+    : { kind, values: describe(content.result, secrets) };
 }
 
 export function rpcLine(message: RpcMessage, secrets: Secrets): RpcLine {

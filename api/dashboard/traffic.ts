@@ -1,7 +1,7 @@
 /** What the dashboard keeps of the probe's sightings, while a page is open. */
 import { shortened } from "../../services/logs/lines.ts";
 import type { Secrets } from "../../services/logs/secrets.ts";
-import type { Activity, InferenceResult, RpcMessage } from "../../services/probe/activity.ts";
+import type { InferenceResult, RpcMessage } from "../../services/probe/activity.ts";
 import { Backlog } from "./backlog.ts";
 import type { RpcLine, Verdict } from "./protocol.ts";
 import { rpcLine } from "./rpc-line.ts";
@@ -51,12 +51,7 @@ export class Traffic {
     return this.#verdicts;
   }
 
-  see(activity: Activity): void {
-    if (activity.event === "rpc") this.#seeMessage(activity);
-    else if (activity.event === "inference") this.#seeResult(activity);
-  }
-
-  #seeMessage(message: RpcMessage): void {
+  seeMessage(message: RpcMessage): void {
     const second = Math.floor(message.t / 1000);
     if (second !== this.#second) [this.#second, this.#messagesInSecond] = [second, 0];
     if (this.#messagesInSecond++ < MOST_MESSAGES_A_SECOND)
@@ -64,7 +59,7 @@ export class Traffic {
     else this.rpc.skip();
   }
 
-  #seeResult(result: InferenceResult): void {
+  seeResult(result: InferenceResult): void {
     this.#results.set(`${result.app}/${result.model}`, result);
     this.#verdicts = undefined;
     if (this.#results.size <= MOST_MODELS) return;

@@ -11,13 +11,14 @@ import type { BoardEvent, Transfer } from "./events.ts";
 export type Time = number | string;
 /** A part of the text, or a pattern. */
 export type TextPattern = string | RegExp;
+export type PinLevel = boolean | { readonly duty: number };
 
 export interface TestOptions {
   /** Runs a simulated board in real time, in which web pages are served. */
   readonly realTime?: boolean;
   /** Devices and inputs without which the test is skipped. */
   readonly needs?: readonly string[];
-  /** A recording that stands in for the board. A difference from it is a fault of the app. */
+  /** A recording that stands in for the board. A difference from it fails the test, as a fault does. */
   readonly replay?: string;
 }
 
@@ -45,7 +46,7 @@ export interface OfApp extends Deadline {
 
 export interface TransferPattern extends Deadline {
   readonly address?: number;
-  /** Bytes in a row among those that were sent, or received. */
+  /** Bytes in a row among those that were sent, or received. An empty list asks for none. */
   readonly wrote?: ArrayLike<number> | string;
   readonly read?: ArrayLike<number> | string;
   /** Such as `ANACK`. Default: it has succeeded. */
@@ -83,11 +84,7 @@ export interface Board {
   provide(method: MethodRef, handler: Handler): Promise<void>;
 
   expectLed(led: string, color: LedColor, options?: Steady): Promise<void>;
-  expectPin(
-    pin: string,
-    level: boolean | { readonly duty: number },
-    options?: Steady,
-  ): Promise<void>;
+  expectPin(pin: string, level: PinLevel, options?: Steady): Promise<void>;
   /** A picture has a sign for each pixel: `.` is off, `#` is on, and a digit is that brightness. */
   expectMatrix(picture: string | ArrayLike<number>, options?: Steady): Promise<void>;
   expectState(state: AppState, options?: OfApp & Steady): Promise<void>;

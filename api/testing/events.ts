@@ -1,11 +1,9 @@
-/** What a test sees of a board: plain data, so that it can come over a wire. */
+/** What a test sees of a board. */
 import { inspect } from "node:util";
 import { formatAddress } from "../../drivers/i2c-message.ts";
-import type { LedColor } from "../../drivers/led.ts";
 import { MATRIX } from "../../drivers/ports.ts";
-import type { RpcMessage } from "../../services/probe/activity.ts";
-import { decodeValue } from "../../services/router/payload.ts";
-import { splitValues } from "../../services/router/scanner.ts";
+import type { OutputChange, RpcMessage } from "../../services/probe/activity.ts";
+import { type RpcContent, rpcContent } from "../../services/probe/rpc-content.ts";
 import type { RuntimeEvent, StateEvent } from "../../services/supervisor/events.ts";
 
 export interface Transfer {
@@ -19,40 +17,46 @@ export interface Transfer {
   readonly error?: string | undefined;
 }
 
+/** A call or notification has `params`, and a reply `result` or `error`, if JavaScript can hold them. */
+export interface RpcEvent
+  extends Pick<RpcMessage, "event" | "t" | "kind" | "caller" | "method">,
+    RpcContent {}
+
+/** From a recording. */
+interface DifferenceEvent {
+  readonly event: "difference";
+  readonly t: number;
+  readonly app: string;
+  readonly reason: string;
+}
+
+export type FaultEvent = (StateEvent & { readonly reason: string }) | DifferenceEvent;
+
 /** `t` is in milliseconds since boot. */
 export type BoardEvent =
   | RuntimeEvent
-  | RpcMessage
+  | OutputChange
   | Transfer
-  | ({ readonly t: number } & (
-      | { readonly event: "led"; readonly device: string; readonly color: LedColor }
-      | { readonly event: "matrix"; readonly device: string; readonly frame: Uint8Array }
-      | {
-          readonly event: "pin";
-          /** As `pins.D2`. */
-          readonly device: string;
-          /** None once it is closed. */
-          readonly level?: boolean | undefined;
-          readonly duty?: number | undefined;
-        }
-      | { readonly event: "test"; readonly action: string }
-    ));
+  | RpcEvent
+  | DifferenceEvent
+  | { readonly event: "test"; readonly t: number; readonly action: string };
+
+/** An event as a fixture reports it: plain data, so that it can come over a wire. */
+export type Sighting = RuntimeEvent | OutputChange | Transfer | RpcMessage | DifferenceEvent;
 
 export type EventOf<Kind extends BoardEvent["event"]> = Extract<BoardEvent, { event: Kind }>;
 
 const MOST_SHOWN_BYTES = 32;
 
-export function isFault(event: BoardEvent): event is StateEvent & { readonly reason: string } {
+export function isFault(event: BoardEvent): event is FaultEvent {
+  if (event.event === "difference") return true;
   return event.event === "state" && event.reason !== undefined && event.state !== "stopped";
 }
 
-/** The params of a call as one list, or the error and the result of a reply. None if JavaScript cannot hold them. */
-export function valuesOf({ payload }: RpcMessage): unknown[] {
-  try {
-    return splitValues(Buffer.from(payload)).map(decodeValue);
-  } catch {
-    return [];
-  }
+export function eventOf(sighting: Sighting): BoardEvent {
+  if (sighting.event !== "rpc") return sighting;
+  const { event, t, kind, caller, method, payload } = sighting;
+  return { event, t, kind, caller, method, ...rpcContent(kind, payload) };
 }
 
 /** On one line, with its control characters escaped. */
@@ -71,8 +75,12 @@ export function describe(event: BoardEvent): string {
       return `${event.app} logs ${event.level} ${quoted(event.message)}`;
     case "state":
       return `${event.app} is ${event.state}${event.reason ? `: ${quoted(event.reason)}` : ""}`;
-    case "rpc":
-      return `${event.caller} ${event.kind} ${[event.method, ...valuesOf(event)].map(quoted).join(" ")}`;
+    case "rpc": {
+      const { kind, caller, method, params, result, error } = event;
+      if (kind !== "reply")
+        return `${caller} ${kind === "call" ? "calls" : "notifies"} ${quoted(method)} with ${quoted(params)}`;
+      return `${caller} gets ${"error" in event ? `error ${quoted(error)}` : quoted(result)} from ${quoted(method)}`;
+    }
     case "transfer": {
       const { device, address, wrote, read, error } = event;
       const target = address === undefined ? device : `${device} ${formatAddress(address)}`;
@@ -89,6 +97,8 @@ export function describe(event: BoardEvent): string {
       if (duty !== undefined) return `${device} is at a duty of ${duty}`;
       return `${device} is ${level === undefined ? "not in use" : level ? "high" : "low"}`;
     }
+    case "difference":
+      return event.reason;
     case "test":
       return `the test ${event.action}`;
   }

@@ -2,7 +2,7 @@
 import type { Group } from "../../boards/schema.ts";
 import type { Fault } from "../../drivers/mock/wiring.ts";
 import type { AppStatus } from "../../services/supervisor/events.ts";
-import type { BoardEvent } from "./events.ts";
+import type { Sighting } from "./events.ts";
 import type { Parcel } from "./parcel.ts";
 
 export interface BoardDevice {
@@ -45,7 +45,7 @@ export interface Fixture extends Controls {
 }
 
 export interface FixtureListener {
-  onEvent(event: BoardEvent): void;
+  onSighting(sighting: Sighting): void;
   /** From the router. */
   onBytes(bytes: Uint8Array): void;
 }

@@ -2,8 +2,7 @@
  * What has happened in a test, and how much of it an expectation may still use. A test goes in steps: it
  * acts, then it looks. An expectation sees the step so far, less what one on the same subject has passed.
  */
-import type { StateEvent } from "../../services/supervisor/events.ts";
-import { type BoardEvent, describe, isFault } from "./events.ts";
+import { type BoardEvent, describe, type FaultEvent, isFault } from "./events.ts";
 
 /** Past this many, the older half is dropped. */
 const MOST_EVENTS = 200_000;
@@ -21,7 +20,7 @@ export function ownerOf(event: BoardEvent): string | undefined {
 
 export class Journal {
   readonly events: BoardEvent[] = [];
-  readonly faults: StateEvent[] = [];
+  readonly faults: FaultEvent[] = [];
   /** By owner. */
   readonly levels = new Map<string, BoardEvent>();
   readonly #listeners = new Set<(event: BoardEvent) => void>();

@@ -1,90 +1,68 @@
-/** Turns what a probe sees into the events of a test. */
+/** Picks what a test sees out of all that a board does. */
 import type { Group } from "../../boards/schema.ts";
 import type { I2cMessage } from "../../drivers/ports.ts";
-import type { Activity, PortCall, PortSignal } from "../../services/probe/activity.ts";
-import type { Outputs } from "../../services/probe/outputs.ts";
+import type { OnEnd } from "../../services/probe/probe.ts";
 import type { RuntimeEvent } from "../../services/supervisor/events.ts";
 import type { System } from "../system.ts";
-import type { BoardEvent } from "./events.ts";
+import type { Sighting } from "./events.ts";
 
 /** The probe only lends its bytes. */
 function copyOf(bytes: unknown): Uint8Array {
   return bytes instanceof Uint8Array ? new Uint8Array(bytes) : new Uint8Array();
 }
 
-function fromPort(
-  activity: PortCall | PortSignal,
+function sentOn(
   group: Group | undefined,
-  { leds, pins }: Outputs,
-): BoardEvent | undefined {
-  const { t, device, args } = activity;
-  const call = activity.event === "port" ? activity : undefined;
-  const error = call?.error?.code;
-  const transfer = (wrote: unknown, read: unknown, address?: number): BoardEvent => {
-    return {
-      event: "transfer",
-      t,
-      device,
-      address,
-      wrote: copyOf(wrote),
-      read: copyOf(read),
-      error,
-    };
-  };
-  if (group === "gpio") {
-    const pin = `${device}.${args[0]}`;
-    const { level, duty } = pins.get(pin) ?? {};
-    return { event: "pin", t, device: pin, level, duty };
-  }
-  switch (`${group} ${activity.event === "port" ? activity.operation : activity.signal}`) {
-    case "leds write":
-      return { event: "led", t, device, color: leds.get(device) ?? "off" };
-    case "matrices draw":
-      return error === undefined
-        ? { event: "matrix", t, device, frame: copyOf(args[0]) }
-        : undefined;
-    case "i2c transfer": {
-      const messages = args[0] as readonly I2cMessage[];
-      const written = messages.flatMap((message) => ("write" in message ? [message.write] : []));
-      return transfer(Buffer.concat(written), call?.result, messages[0]?.address);
-    }
-    case "spi transfer":
-    case "serial write":
-      return transfer(args[0], call?.result);
-    case "serial receive":
-      return transfer(undefined, args[0]);
-    default:
-      return undefined;
-  }
+  sent: unknown,
+): { wrote: Uint8Array; address?: number | undefined } {
+  if (group !== "i2c") return { wrote: copyOf(sent) };
+  const messages = sent as readonly I2cMessage[];
+  const written = messages.flatMap((message) => ("write" in message ? [message.write] : []));
+  return { wrote: copyOf(Buffer.concat(written)), address: messages[0]?.address };
 }
 
 /** Returns the way to stop. */
 export function observe(
   { board, probe, listeners, replay }: System,
-  onEvent: (event: BoardEvent) => void,
+  onSighting: (sighting: Sighting) => void,
 ): () => void {
   const groups = new Map((replay ?? board).devices.map(({ name, group }) => [name, group]));
-  const eventOf = (activity: Activity): BoardEvent | undefined => {
-    if (activity.event === "rpc") return { ...activity, payload: copyOf(activity.payload) };
-    if (activity.event !== "port" && activity.event !== "signal") return undefined;
-    return fromPort(activity, groups.get(activity.device), probe.outputs);
-  };
+  const unfollow = probe.follow(({ device, operation, args: [sent] }) => {
+    const group = groups.get(device);
+    const isSerialWrite = group === "serial" && operation === "write";
+    if (!isSerialWrite && operation !== "transfer") return undefined;
+    const transfer = { event: "transfer", device, ...sentOn(group, sent) } as const;
+    const end: OnEnd = ({ result, error }) =>
+      onSighting({ ...transfer, t: probe.now, read: copyOf(result), error: error?.code });
+    // Bytes may be answered before the last of them has left.
+    if (isSerialWrite) end({});
+    return isSerialWrite ? undefined : end;
+  });
   const unwatch = probe.watch((activity) => {
-    const event = eventOf(activity);
-    if (event !== undefined) onEvent(event);
+    if (activity.event === "rpc") onSighting({ ...activity, payload: copyOf(activity.payload) });
+    else if (activity.event === "signal") {
+      const { t, device, signal, args } = activity;
+      if (signal === "receive")
+        onSighting({
+          event: "transfer",
+          t,
+          device,
+          wrote: new Uint8Array(),
+          read: copyOf(args[0]),
+        });
+    } else if (activity.event !== "inference") onSighting(activity);
   });
   const onRuntimeEvent = (event: RuntimeEvent): void => {
     const { difference, summary } = replay?.outcome ?? {};
     const isVerdict =
       difference !== undefined && event.event === "log" && event.message === summary;
-    onEvent(
-      isVerdict
-        ? { event: "state", t: event.t, app: difference.app, state: "failed", reason: summary }
-        : event,
+    onSighting(
+      isVerdict ? { event: "difference", t: event.t, app: difference.app, reason: summary } : event,
     );
   };
   listeners.add(onRuntimeEvent);
   return () => {
+    unfollow();
     unwatch();
     listeners.delete(onRuntimeEvent);
   };

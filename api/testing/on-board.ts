@@ -7,6 +7,7 @@ import type { TestOptions } from "./board-api.ts";
 import { isDaemon } from "./daemon-line.ts";
 import { Skip } from "./fixture.ts";
 import { isSimulated, openLocalFixture } from "./local-fixture.ts";
+import { checkOptions } from "./patterns.ts";
 import { openRemoteFixture } from "./remote-fixture.ts";
 import { readSettings, type TestRun } from "./settings.ts";
 import { NeedsRealTime } from "./test-board.ts";
@@ -34,11 +35,40 @@ async function explore(
     let verdict = "failed" as Verdict;
     await t.test(`seed ${seed}`, { silent: true, at: null }, async (t) => {
       verdict = await runTrial(t, trialOf(seed));
+      // Its failures have said it all, and tap would add the subtest's options.
+      t.options.diagnostic = false;
     });
     if (verdict !== "passed") return verdict;
   }
   t.pass(`seeds ${first} to ${first + count - 1}`);
   return "passed";
+}
+
+/** A recording is the same on every board, so what it cannot do is a failure and no skip. */
+async function replayed(t: Test, trial: Omit<Trial, "open">, path: string): Promise<Verdict> {
+  const { file, env } = trial.settings;
+  const options = { replay: resolve(dirname(file), path), env, virtualTime: true };
+  const verdict = await runTrial(t, {
+    ...trial,
+    body: async (t, board) => {
+      await trial.body(t, board);
+      if (board.now === 0)
+        throw new Error(
+          'nothing of the recording was played; to play it all, await board.expectLog("no difference", { within: "24h" })',
+        );
+    },
+    open: (listener, trace) => openLocalFixture({ ...options, trace }, listener),
+  }).catch((error) => {
+    if (error instanceof InputError) return error;
+    throw error;
+  });
+  if (typeof verdict === "string") return verdict;
+  const cause =
+    verdict instanceof NeedsRealTime
+      ? "a replay is in virtual time, which has no Python apps or pages"
+      : verdict.message;
+  t.fail(cause, { at: null });
+  return "failed";
 }
 
 async function decide(
@@ -49,20 +79,7 @@ async function decide(
   const settings = readSettings();
   const { board } = settings;
   const trial = { body, needs, settings };
-  if (replay !== undefined) {
-    const options = {
-      replay: resolve(dirname(settings.file), replay),
-      env: settings.env,
-      virtualTime: true,
-    };
-    const verdict = await runTrial(t, {
-      ...trial,
-      open: (listener, trace) => openLocalFixture({ ...options, trace }, listener),
-    });
-    if (verdict instanceof NeedsRealTime)
-      t.fail("a replay is in virtual time, which has no Python apps or pages");
-    return verdict;
-  }
+  if (replay !== undefined) return replayed(t, trial, replay);
   if (isDaemon(board))
     return runTrial(t, {
       ...trial,
@@ -93,6 +110,7 @@ export function onBoard(body: Body): (t: Test) => Promise<void>;
 export function onBoard(options: TestOptions, body: Body): (t: Test) => Promise<void>;
 export function onBoard(...args: [Body] | [TestOptions, Body]): (t: Test) => Promise<void> {
   const [options, body] = args.length === 1 ? [{}, args[0]] : args;
+  checkOptions(options, "realTime", "needs", "replay");
   return async (t) => {
     try {
       const verdict = await decide(t, options, body);

@@ -1,12 +1,14 @@
-/** What a test writes for a time, a text, a picture or a transfer. Each throws an `InputError` for nonsense. */
+/** What a test writes for a time, a text, a picture or a transfer. Nothing checks its types, so each throws an `InputError` for nonsense. */
 import { MATRIX } from "../../drivers/ports.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { suggest } from "../../services/files/nearest.ts";
 import { parseDuration } from "../../services/files/quantities.ts";
-import type { TextPattern, Time, TransferPattern } from "./board-api.ts";
-import { quoted, type Transfer } from "./events.ts";
+import type { PinLevel, TextPattern, Time, TransferPattern } from "./board-api.ts";
+import { type EventOf, quoted, type Transfer } from "./events.ts";
 
 const PIXELS = MATRIX.rows * MATRIX.columns;
+/** The MCU's PWM has 255 steps. */
+const DUTY_TOLERANCE = 0.004;
 /** Node's timers go no further. */
 const MOST_MILLIS = 2 ** 31 - 1;
 
@@ -24,8 +26,28 @@ export function oneOf(what: string, given: string, choices: readonly string[]): 
     throw new InputError(quoted(given), `is no ${what}; ${suggest(String(given), choices)}`);
 }
 
-export function hasText(text: string, pattern: TextPattern): boolean {
-  return typeof pattern === "string" ? text.includes(pattern) : text.search(pattern) >= 0;
+/** An option that was ignored would make an expectation easier to meet. */
+export function checkOptions<Options>(
+  options: Options,
+  ...known: (keyof Options & string)[]
+): void {
+  if (typeof options !== "object" || options === null || Array.isArray(options))
+    throw new InputError(quoted(options), `is no set of options; write { ${known.join(", ")} }`);
+  for (const key of Object.keys(options)) oneOf("option here", key, known);
+}
+
+export function textMatcher(pattern: TextPattern): (text: string) => boolean {
+  if (typeof pattern === "string") return (text) => text.includes(pattern);
+  if (pattern instanceof RegExp) return (text) => text.search(pattern) >= 0;
+  throw new InputError(quoted(pattern), "is neither text nor a regular expression");
+}
+
+export function levelMatcher(wanted: PinLevel): (pin: EventOf<"pin">) => boolean {
+  const isPwm = typeof wanted === "object";
+  const duty: unknown = isPwm ? wanted?.duty : Number(wanted);
+  if (typeof duty !== "number" || !(duty >= 0 && duty <= 1))
+    throw new InputError(quoted(wanted), "is no level; write true, false, or { duty } from 0 to 1");
+  return (pin) => Math.abs((pin.duty ?? Number(pin.level)) - duty) <= (isPwm ? DUTY_TOLERANCE : 0);
 }
 
 export function pictureMatcher(
@@ -42,26 +64,37 @@ export function pictureMatcher(
   return (frame) => pattern.test(frame.join(""));
 }
 
-/** A serial port's bytes come in pieces of any size, so what is looked for there may span several. */
+function bytesOf(wanted: ArrayLike<number> | string): Buffer {
+  if (typeof wanted === "string") return Buffer.from(wanted);
+  const numbers = Array.from(wanted);
+  if (numbers.length === wanted.length && numbers.every((byte) => byte === (byte & 0xff)))
+    return Buffer.from(numbers);
+  throw new InputError(quoted(wanted), "is no list of bytes; write such as [0x0f, 1], or text");
+}
+
+/** A stream's bytes come in pieces of any size, so what is looked for there may span several. */
+function bytesMatcher(
+  wanted: TransferPattern["read"],
+  isStream: boolean,
+): (bytes: Uint8Array) => boolean {
+  if (wanted === undefined) return () => true;
+  const needle = bytesOf(wanted);
+  if (needle.length === 0) return (bytes) => bytes.length === 0;
+  if (!isStream) return (bytes) => Buffer.from(bytes).includes(needle);
+  let seen = Buffer.alloc(0);
+  let isFound = false;
+  return (bytes) => {
+    seen = Buffer.concat([seen.subarray(-needle.length), bytes]);
+    isFound ||= seen.includes(needle);
+    return isFound;
+  };
+}
+
 export function transferMatcher(
   { address, wrote, read, error }: TransferPattern,
   isStream: boolean,
 ): (transfer: Transfer) => boolean {
-  const finder = (wanted: TransferPattern["read"] = ""): ((bytes: Uint8Array) => boolean) => {
-    const needle =
-      typeof wanted === "string" ? Buffer.from(wanted) : Buffer.from(Array.from(wanted));
-    let seen = Buffer.alloc(0);
-    let isFound = false;
-    return (bytes) => {
-      seen = Buffer.concat([
-        seen.subarray(isStream ? -needle.length || Infinity : Infinity),
-        bytes,
-      ]);
-      isFound = (isStream && isFound) || seen.includes(needle);
-      return isFound;
-    };
-  };
-  const [hasWritten, hasRead] = [finder(wrote), finder(read)];
+  const [hasWritten, hasRead] = [bytesMatcher(wrote, isStream), bytesMatcher(read, isStream)];
   return (transfer) =>
     transfer.error === error &&
     (address === undefined || transfer.address === address) &&

@@ -52,7 +52,7 @@ class Loan {
     for (;;) {
       const message = fromLine<Message>(await this.#line.receive());
       this.now = message.t;
-      if ("event" in message) this.listener?.onEvent(message.event);
+      if ("sighting" in message) this.listener?.onSighting(message.sighting);
       else if ("bytes" in message) this.listener?.onBytes(message.bytes);
       else {
         this.#asked.get(message.id)?.(message);
@@ -89,6 +89,8 @@ export async function openRemoteFixture(
       // A test that tap has ended early must not act on the next one's fixture.
       closed ? Promise.reject(new Error("the test has ended")) : loan.ask(operation, ...args);
   loan.pings.ref();
+  // What is seen while the board is being reset belongs to no test.
+  loan.listener = undefined;
   const facts = await loan.ask<Facts>("open");
   loan.listener = listener;
   return {

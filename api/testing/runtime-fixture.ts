@@ -56,16 +56,23 @@ export class RuntimeFixture implements Fixture {
   #starting: Promise<unknown> = Promise.resolve();
   #closed: Promise<void> | undefined;
 
-  constructor(runtime: BootedRuntime, { onEvent, onBytes }: FixtureListener) {
+  constructor(runtime: BootedRuntime, { onSighting, onBytes }: FixtureListener) {
     const { system } = runtime;
     this.#runtime = runtime;
     this.facts = factsOf(system);
-    this.#unobserve = observe(system, onEvent);
+    this.#unobserve = observe(system, onSighting);
     this.#router = system.router.connect({ write: onBytes, close: () => {} }, { name: "test" });
   }
 
   get now(): number {
     return this.#runtime.system.probe.now;
+  }
+
+  /** For a board that others have used: lets go of the inputs that they hold, and puts their lights out. */
+  async reset(): Promise<void> {
+    for (const input of this.#runtime.system.board.inputs.values())
+      if (input.held !== undefined) input.hold(undefined);
+    await this.#darken();
   }
 
   async pass(millis: number, until?: Promise<unknown>): Promise<void> {
@@ -174,16 +181,15 @@ export class RuntimeFixture implements Fixture {
     this.#unobserve();
     this.#router.close();
     for (const { release } of this.#driven.values()) await release();
-    if (!this.facts.isVirtual)
-      await kernel.run(() => Effect.forEach(this.#darkening(), (write) => Effect.ignore(write)));
+    if (!this.facts.isVirtual) await this.#darken();
     await this.#runtime.flushLogs();
     await rm(this.#scratch, { recursive: true, force: true });
   }
 
-  #darkening(): Operation[] {
+  #darken(): Promise<unknown> {
     const { leds, frames } = this.#runtime.system.probe.outputs;
     const dark = new Uint8Array(MATRIX.rows * MATRIX.columns);
-    return [
+    const writes = (): Operation[] => [
       ...[...leds]
         .filter(([, color]) => color !== "off")
         .map(([name]) => this.#port("leds", name).write([false, false, false])),
@@ -191,6 +197,9 @@ export class RuntimeFixture implements Fixture {
         .filter(([, frame]) => frame.some(Boolean))
         .map(([name]) => this.#port("matrices", name).draw(dark)),
     ];
+    return this.#runtime.kernel.run(() =>
+      Effect.forEach(writes(), (write) => Effect.ignore(write)),
+    );
   }
 
   #port<Of extends keyof Ports>(group: Of, name: string): Ports[Of] {

@@ -6,7 +6,7 @@ import type { Test } from "tap";
 import { writeFileAtomically } from "../../services/files/atomic-write.ts";
 import { messageOf } from "../../services/files/input-error.ts";
 import type { Board } from "./board-api.ts";
-import { type BoardEvent, describe, lineOf } from "./events.ts";
+import { type BoardEvent, describe, eventOf, lineOf } from "./events.ts";
 import { type Fixture, type FixtureListener, Skip } from "./fixture.ts";
 import { Journal } from "./journal.ts";
 import { skipWithout } from "./names.ts";
@@ -78,7 +78,7 @@ export async function runTrial(t: Test, trial: Trial): Promise<Verdict> {
   const discard = (): void => rmSync(folder, { recursive: true, force: true });
   const journal = new Journal();
   const listener: FixtureListener = {
-    onEvent: (event) => journal.add(event),
+    onSighting: (sighting) => journal.add(eventOf(sighting)),
     onBytes: (bytes) => board.bridge.receive(bytes),
   };
   const fixture = await trial.open(listener, join(folder, "trace.json")).catch((error) => {

@@ -4,7 +4,7 @@
  */
 import { decode, encode } from "@msgpack/msgpack";
 import { MARK } from "../../services/deploy/protocol.ts";
-import type { BoardEvent } from "./events.ts";
+import type { Sighting } from "./events.ts";
 import type { Controls } from "./fixture.ts";
 
 export const ROUTE = "/v1/brezza/test";
@@ -24,7 +24,7 @@ export interface Request {
 
 export type News =
   | { readonly id: number; readonly result?: unknown; readonly error?: string }
-  | { readonly event: BoardEvent }
+  | { readonly sighting: Sighting }
   | { readonly bytes: Uint8Array };
 
 /** `t` is the board's time. */

@@ -3,7 +3,6 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { InputError } from "../../services/files/input-error.ts";
-import { packageRoot } from "../../services/files/package-root.ts";
 import { walk } from "../../services/files/walk.ts";
 import { discover } from "../../services/manifest/discovery.ts";
 
@@ -27,11 +26,11 @@ export function findTests(paths: readonly string[]): string[] {
   return [...new Set(paths.flatMap(testsIn).map((file) => realpathSync(file)))];
 }
 
-/** The one that the test itself would find, else this folder's, else the one beside brezza. */
-export function findTap(file: string): string {
-  for (const from of [file, resolve("package.json"), join(packageRoot(), "package.json")]) {
+/** The one that the first of these folders would find. Throws an `InputError` if none would. */
+export function findTap(folders: readonly string[]): string {
+  for (const folder of folders) {
     try {
-      return createRequire(from).resolve("tap");
+      return createRequire(resolve(folder, "package.json")).resolve("tap");
     } catch {
       // It may be in the next place.
     }

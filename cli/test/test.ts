@@ -2,12 +2,13 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { isDaemon, parseSshUrl } from "../../api/testing/daemon-line.ts";
 import { hardwareOf } from "../../api/testing/lock.ts";
 import { chooseBoard } from "../../boards/board-file.ts";
 import { writeFileAtomically } from "../../services/files/atomic-write.ts";
 import { InputError, systemCause } from "../../services/files/input-error.ts";
+import { packageRoot } from "../../services/files/package-root.ts";
 import { ExitStatus } from "../exit-status.ts";
 import { print } from "../print.ts";
 import { keyOf } from "../setting.ts";
@@ -103,7 +104,7 @@ function writeJunit(path: string, { all }: Results): void {
 export async function test(paths: readonly string[], settings: TestSettings): Promise<void> {
   checkBoard(settings);
   const files = findTests(paths.length > 0 ? paths : ["."]);
-  const tap = findTap(files[0] as string);
+  const tap = findTap([dirname(files[0] as string), ".", packageRoot()]);
   const isJson = settings.format === "json";
   const results =
     isJson || settings.junit !== undefined

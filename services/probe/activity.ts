@@ -1,33 +1,41 @@
 /** What a probe sees. `t` is in milliseconds since boot, on the kernel's clock. */
 import type { DriverError } from "../../drivers/errors.ts";
+import type { LedColor } from "../../drivers/led.ts";
 import type { Inference } from "../impulse/model.ts";
 
-/** A call on a port that has ended. One on a line of a GPIO bank has that line first. */
+/** One on a line of a GPIO bank has that line first. */
 export interface PortCall {
-  readonly event: "port";
-  readonly t: number;
-  /** When it began. */
-  readonly start: number;
   readonly device: string;
-  /** The app, or `APP/mcu` for its sketch. The runtime opens and closes for them, under `devices`. */
+  /** The app, or `APP/mcu` for its sketch. The runtime closes and sends for them, as `devices`. */
   readonly by: string;
   /** As in drivers/ports.ts, and `close` for the end of an `open`. */
   readonly operation: string;
   readonly args: readonly unknown[];
+}
+
+export interface PortOutcome {
   readonly result?: unknown;
   readonly error?: Pick<DriverError, "code" | "detail">;
 }
 
-export type PortRequest = Pick<PortCall, "device" | "by" | "operation" | "args">;
-export type PortOutcome = Pick<PortCall, "result" | "error">;
+/** An LED, a matrix or a pin is not as it was. */
+export type OutputChange = { readonly t: number; readonly device: string } & (
+  | { readonly event: "led"; readonly color: LedColor }
+  | { readonly event: "matrix"; readonly frame: Uint8Array }
+  /** Its device is named as `pins.D2`. It has no level once it is closed. */
+  | {
+      readonly event: "pin";
+      readonly level?: boolean | undefined;
+      readonly duty?: number | undefined;
+    }
+);
 
 /** What a device has done by itself, in the interrupt context. */
 export interface PortSignal {
   readonly event: "signal";
   readonly t: number;
   readonly device: string;
-  /** `taken` says that the oldest serial write which asked for it has left. */
-  readonly signal: "edge" | "receive" | "lineError" | "lost" | "taken";
+  readonly signal: "edge" | "receive" | "lineError" | "lost";
   readonly args: readonly unknown[];
 }
 
@@ -54,4 +62,4 @@ export interface InferenceResult {
   readonly inference: Inference;
 }
 
-export type Activity = PortCall | PortSignal | RpcMessage | InferenceResult;
+export type Activity = OutputChange | PortSignal | RpcMessage | InferenceResult;

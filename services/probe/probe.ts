@@ -1,20 +1,21 @@
 /** A logic analyser for the whole board, for tests, recordings and the dashboard. Unwatched, it costs next to nothing. */
 import type { Clock } from "../../kernel/clock.ts";
-import type { Activity, PortOutcome, PortRequest } from "./activity.ts";
+import type { Activity, PortCall, PortOutcome } from "./activity.ts";
 import { Outputs } from "./outputs.ts";
 
 /** It runs in the interrupt context and must not throw. Bytes are lent to it for the call alone. */
 export type Watcher = (activity: Activity) => void;
 
+/** A call that is interrupted has no end. */
+export type OnEnd = (outcome: PortOutcome) => void;
+/** Like a watcher, but of calls on ports, as they begin. They are many, and dearer to see. */
+export type Follower = (call: PortCall) => OnEnd | undefined;
+
 export class Probe {
-  readonly outputs: Outputs = new Outputs();
-  /**
-   * While it is watched: told of each call on a port as that begins, also of a `check` and of one that
-   * never ends. What the runtime opens for an app is the app's here. Gives what is to be told the outcome.
-   */
-  onCall: ((request: PortRequest) => (outcome: PortOutcome) => void) | undefined;
+  readonly outputs: Outputs = new Outputs(this);
   readonly #clock: Clock;
   readonly #watchers = new Set<Watcher>();
+  #followers: readonly Follower[] = [];
 
   constructor(clock: Clock) {
     this.#clock = clock;
@@ -22,6 +23,10 @@ export class Probe {
 
   get isWatched(): boolean {
     return this.#watchers.size > 0;
+  }
+
+  get isFollowed(): boolean {
+    return this.#followers.length > 0;
   }
 
   get now(): number {
@@ -34,7 +39,23 @@ export class Probe {
     return () => void this.#watchers.delete(watcher);
   }
 
+  /** Returns the way to stop. Calls that have begun by then are followed to their end. */
+  follow(follower: Follower): () => void {
+    this.#followers = [...this.#followers, follower];
+    return () => {
+      this.#followers = this.#followers.filter((each) => each !== follower);
+    };
+  }
+
   show(activity: Activity): void {
     for (const watcher of this.#watchers) watcher(activity);
+  }
+
+  begin(call: PortCall): OnEnd | undefined {
+    if (this.#followers.length <= 1) return this.#followers[0]?.(call);
+    const ends = this.#followers.map((follower) => follower(call));
+    return (outcome) => {
+      for (const end of ends) end?.(outcome);
+    };
   }
 }

@@ -7,7 +7,7 @@ import { DriverError } from "../../drivers/errors.ts";
 import type { Operation, Port } from "../../drivers/ports.ts";
 import { callerOf } from "../../kernel/fiber-context.ts";
 import type { PortOutcome, PortSignal } from "./activity.ts";
-import type { Probe } from "./probe.ts";
+import type { OnEnd, Probe } from "./probe.ts";
 
 function outcomeOf(
   operation: string,
@@ -30,75 +30,42 @@ export class Tap {
     this.device = device;
   }
 
-  /** `onDone` runs after a success, watched or not, and before the probe shows it. An interrupted call is not shown. */
+  /** `onDone` runs after a success, followed or not. */
   call<A, R>(
     operation: string,
     args: readonly unknown[],
     effect: Effect.Effect<A, DriverError, R>,
     onDone?: (result: A) => void,
   ): Effect.Effect<A, DriverError, R> {
-    const { probe } = this;
-    const noted =
-      onDone === undefined
+    if (!this.probe.isFollowed)
+      return onDone === undefined
         ? effect
         : Effect.map(effect, (result) => {
             onDone(result);
             return result;
           });
-    if (!probe.isWatched) return noted;
-    const start = probe.now;
-    return this.#follow(operation, args, noted, (by, outcome) =>
-      this.show(operation, args, by, start, outcome),
-    );
+    return Effect.withFiber((fiber) => {
+      const end = this.begin(operation, args, clientOf(callerOf(fiber)).name);
+      const onExit = (exit: Exit.Exit<A, DriverError>): undefined => {
+        const outcome = outcomeOf(operation, exit);
+        if (outcome !== undefined) end?.(outcome);
+        if (Exit.isSuccess(exit)) onDone?.(exit.value);
+      };
+      return Effect.onExitPrimitive(effect, onExit, true);
+    });
   }
 
-  /** It changes nothing on the wires, so watchers are not shown it. */
   check(port: Port): Operation {
-    return this.probe.onCall === undefined ? port.check() : this.#follow("check", [], port.check());
+    return this.call("check", [], port.check());
   }
 
-  /** For a call that is no effect. Gives the way to end it, if anybody is to be told. */
-  begin(
-    operation: string,
-    args: readonly unknown[],
-    by: string,
-  ): ((outcome: PortOutcome) => void) | undefined {
-    return this.probe.onCall?.({ device: this.device, by, operation, args });
-  }
-
-  show(
-    operation: string,
-    args: readonly unknown[],
-    by: string,
-    start: number = this.probe.now,
-    outcome: PortOutcome = {},
-  ): void {
-    const { probe, device } = this;
-    if (probe.isWatched)
-      probe.show({ event: "port", t: probe.now, start, device, by, operation, args, ...outcome });
+  /** For a call that is no effect. */
+  begin(operation: string, args: readonly unknown[], by: string): OnEnd | undefined {
+    return this.probe.begin({ device: this.device, by, operation, args });
   }
 
   signal(signal: PortSignal["signal"], ...args: unknown[]): void {
     const { probe, device } = this;
     if (probe.isWatched) probe.show({ event: "signal", t: probe.now, device, signal, args });
-  }
-
-  #follow<A, R>(
-    operation: string,
-    args: readonly unknown[],
-    effect: Effect.Effect<A, DriverError, R>,
-    onEnd?: (by: string, outcome: PortOutcome) => void,
-  ): Effect.Effect<A, DriverError, R> {
-    return Effect.withFiber((fiber) => {
-      const caller = callerOf(fiber);
-      const end = this.begin(operation, args, clientOf(caller).name);
-      return Effect.flatMap(Effect.exit(effect), (exit) => {
-        const outcome = outcomeOf(operation, exit);
-        if (outcome === undefined) return exit;
-        end?.(outcome);
-        onEnd?.(caller.domain.name, outcome);
-        return exit;
-      });
-    });
   }
 }

@@ -2,70 +2,11 @@
 import { Alarm } from "../../kernel/alarms.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Difference } from "./outcome.ts";
-import { type Milestone, PATIENCE, type Place, type Timeline } from "./timeline.ts";
-
-/** A call on a port, or a message on the Bridge. */
-export interface Deed {
-  readonly app: string;
-  readonly device: string;
-  /** Jitter changes the order of an app's threads, so only deeds of one lane must keep theirs. */
-  readonly lane: string;
-  /** Deeds are the same if this is. */
-  readonly content: string;
-  /** For people, if `content` is not. */
-  describe?(): string;
-}
-
-export interface Expected extends Milestone {
-  readonly deed: Deed;
-  readonly number: number;
-  readonly isOptional: boolean;
-  answer?: Milestone & { readonly value: unknown };
-}
-
-/** Gets the recorded answer, or nothing for a call that is no longer compared. */
-export type OnAnswer = (value: unknown) => void;
+import { type Deed, type Expected, type OnAnswer, Phase } from "./phase.ts";
+import { PATIENCE, type Place, type Timeline } from "./timeline.ts";
 
 /** How long before its end a real run may have been held up, at the least. */
 const LEAST_STALL = 500_000;
-
-class Queue {
-  readonly #items: Expected[] = [];
-  #next = 0;
-
-  get first(): Expected | undefined {
-    while (this.#items[this.#next]?.reachedAt !== undefined) this.#next++;
-    return this.#items[this.#next];
-  }
-
-  add(expected: Expected): void {
-    this.#items.push(expected);
-  }
-}
-
-/** An app's life from a start to a request to stop, or from that to the next start. */
-export class Stage {
-  readonly isStopping: boolean;
-  endsAt = Infinity;
-  /** The most by which one of its calls has come early. */
-  lead = 0;
-  /** Its first call that was taken to be past its end. */
-  surplus: Difference | undefined;
-  /** The calls that the recording has no answer to. */
-  readonly unanswered: OnAnswer[] = [];
-  readonly #queues = new Map<string, Queue>();
-
-  constructor(isStopping: boolean) {
-    this.isStopping = isStopping;
-  }
-
-  queue(device: string, lane?: string): Queue {
-    const key = lane === undefined ? device : `${device}\0${lane}`;
-    const queue = this.#queues.get(key) ?? new Queue();
-    this.#queues.set(key, queue);
-    return queue;
-  }
-}
 
 function described(deed: Deed | undefined): string | undefined {
   return deed?.describe?.() ?? deed?.content;
@@ -80,7 +21,7 @@ function counted(counts: Map<string, number>, { app, device }: Deed, more: numbe
 
 export class Expectations {
   /** By app: where it is now, or where it was while the recording is being read. */
-  readonly stages = new Map<string, Stage>();
+  readonly phases = new Map<string, Phase>();
   matched = 0;
   /** The most by which any call has come early. */
   lead = 0;
@@ -105,8 +46,8 @@ export class Expectations {
   }
 
   expect(deed: Deed, { line, time }: Place): Expected {
-    const stage = this.#stageOf(deed);
-    const isOptional = this.#isLoose(stage);
+    const phase = this.#phaseOf(deed);
+    const isOptional = this.#isLoose(phase);
     const expected: Expected = {
       deed,
       line,
@@ -114,10 +55,10 @@ export class Expectations {
       isOptional,
       number: counted(this.#recorded, deed, 1),
       reachedAt: undefined,
-      onOverdue: () => this.#onDifference(stage.surplus ?? this.#difference("missing", expected)),
+      onOverdue: () => this.#onDifference(phase.surplus ?? this.#difference("missing", expected)),
     };
-    stage.queue(deed.device).add(expected);
-    stage.queue(deed.device, this.#laneOf(stage, deed)).add(expected);
+    phase.queue(deed.device).add(expected);
+    phase.queue(deed.device, this.#laneOf(phase, deed)).add(expected);
     if (!isOptional) this.#timeline.add(expected);
     return expected;
   }
@@ -129,8 +70,8 @@ export class Expectations {
 
   /** What would come next in the deed's lane. */
   peek(deed: Deed): Expected | undefined {
-    const stage = this.#stageOf(deed);
-    return this.#isOver ? undefined : stage.queue(deed.device, this.#laneOf(stage, deed)).first;
+    const phase = this.#phaseOf(deed);
+    return this.#isOver ? undefined : phase.queue(deed.device, this.#laneOf(phase, deed)).first;
   }
 
   /**
@@ -139,16 +80,16 @@ export class Expectations {
    * is held back here.
    */
   meet(deed: Deed, onAnswer?: OnAnswer): Expected | undefined {
-    const stage = this.#stageOf(deed);
-    const isCompared = !this.#isOver && !this.#isLoose(stage);
-    const match = isCompared ? this.#match(stage, deed) : this.peek(deed);
+    const phase = this.#phaseOf(deed);
+    const isCompared = !this.#isOver && !this.#isLoose(phase);
+    const match = isCompared ? this.#match(phase, deed) : this.peek(deed);
     const now = this.#kernel.clock.now();
     if (match !== undefined) {
       this.matched++;
       counted(this.#done, deed, 1);
       this.#timeline.reach(match);
-      if (isCompared && this.#hasJitter) stage.lead = Math.max(stage.lead, match.time - now);
-      this.lead = Math.max(this.lead, stage.lead);
+      if (isCompared && this.#hasJitter) phase.lead = Math.max(phase.lead, match.time - now);
+      this.lead = Math.max(this.lead, phase.lead);
     }
     if (onAnswer === undefined) return match;
 
@@ -161,58 +102,58 @@ export class Expectations {
       };
       if (due === now) end();
       else this.#kernel.arm(new Alarm(end), due);
-    } else if (isCompared) stage.unanswered.push(onAnswer);
+    } else if (isCompared) phase.unanswered.push(onAnswer);
     else onAnswer(undefined);
     return match;
   }
 
   /** For when the app has been told to stop, or starts anew. */
-  enter(app: string, stage: Stage): void {
-    this.#release(this.stages.get(app));
-    this.stages.set(app, stage);
+  enter(app: string, phase: Phase): void {
+    this.#release(this.phases.get(app));
+    this.phases.set(app, phase);
   }
 
   /** Nothing is compared any more. */
   end(): void {
     this.#isOver = true;
-    for (const stage of this.stages.values()) this.#release(stage);
+    for (const phase of this.phases.values()) this.#release(phase);
   }
 
   /** Lets go of the calls that a stop has not ended, as those of a safe state. */
-  #release(stage: Stage | undefined): void {
+  #release(phase: Phase | undefined): void {
     const release = (): void => {
-      for (const onAnswer of stage?.unanswered.splice(0) ?? []) onAnswer(undefined);
+      for (const onAnswer of phase?.unanswered.splice(0) ?? []) onAnswer(undefined);
     };
     this.#kernel.arm(new Alarm(release), this.#kernel.clock.now() + 1);
   }
 
-  #match(stage: Stage, deed: Deed): Expected | undefined {
-    const [own, oldest] = [this.peek(deed), stage.queue(deed.device).first];
-    const stall = this.#hasJitter ? LEAST_STALL + 2 * stage.lead : 0;
-    if (own === undefined && this.#kernel.clock.now() >= stage.endsAt - stall) {
-      stage.surplus ??= this.#mismatch(deed, oldest);
+  #match(phase: Phase, deed: Deed): Expected | undefined {
+    const [own, oldest] = [this.peek(deed), phase.queue(deed.device).first];
+    const stall = this.#hasJitter ? LEAST_STALL + 2 * phase.lead : 0;
+    if (own === undefined && this.#kernel.clock.now() >= phase.endsAt - stall) {
+      phase.surplus ??= this.#mismatch(deed, oldest);
       return undefined;
     }
-    const mostOvertaken = this.#hasJitter ? PATIENCE + stage.lead : 0;
+    const mostOvertaken = this.#hasJitter ? PATIENCE + phase.lead : 0;
     const isInTurn = own !== undefined && own.time - (oldest ?? own).time <= mostOvertaken;
     if (isInTurn && own.deed.content === deed.content) return own;
     this.#onDifference(this.#mismatch(deed, isInTurn ? own : oldest));
     return undefined;
   }
 
-  #stageOf({ app }: Deed): Stage {
-    const stage = this.stages.get(app) ?? new Stage(false);
-    this.stages.set(app, stage);
-    return stage;
+  #phaseOf({ app }: Deed): Phase {
+    const phase = this.phases.get(app) ?? new Phase(false);
+    this.phases.set(app, phase);
+    return phase;
   }
 
   /** A request to stop takes a while to reach a process, so what follows it depends on chance. */
-  #isLoose(stage: Stage): boolean {
-    return this.#hasJitter && stage.isStopping;
+  #isLoose(phase: Phase): boolean {
+    return this.#hasJitter && phase.isStopping;
   }
 
-  #laneOf(stage: Stage, deed: Deed): string {
-    return this.#isLoose(stage) ? deed.content : deed.lane;
+  #laneOf(phase: Phase, deed: Deed): string {
+    return this.#isLoose(phase) ? deed.content : deed.lane;
   }
 
   #mismatch(deed: Deed, expected: Expected | undefined): Difference {

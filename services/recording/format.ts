@@ -78,49 +78,21 @@ export type Entry = { readonly t: number } & (
 export type EntryOf<Event extends Entry["event"]> = Entry & { readonly event: Event };
 export type Signal = EntryOf<"edge" | "receive" | "lineError" | "lost">;
 
-const DIGITS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
-/** Up to here, a loop is quicker than a `Buffer` is to make. */
-const FEW_BYTES = 16;
-
 export function hex(bytes: Uint8Array): string {
-  if (bytes.length > FEW_BYTES) return asBuffer(bytes).toString("hex");
-  let text = "";
-  for (const byte of bytes) text += DIGITS[byte];
-  return text;
+  return asBuffer(bytes).toString("hex");
 }
 
 export function bytesOf(text: string): Uint8Array {
   return new Uint8Array(Buffer.from(text, "hex"));
 }
 
-const NEEDS_NO_ESCAPE = /^[\w ./-]*$/;
-
-function quoted(text: string): string {
-  return NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : JSON.stringify(text);
-}
-
-/** A port's arguments or result as JSON, with bytes as text. The order of keys makes no difference. */
+/** The same JSON for a port's arguments, whether they are live or read from a recording. */
 export function json(value: unknown): string {
-  if (typeof value === "string") return quoted(value);
-  if (typeof value !== "object" || value === null) return `${value ?? null}`;
   if (value instanceof Uint8Array) return `"${hex(value)}"`;
-  let items = "";
-  if (Array.isArray(value)) {
-    for (const item of value) items += items === "" ? json(item) : `,${json(item)}`;
-    return `[${items}]`;
-  }
-  for (const key of Object.keys(value).sort())
-    items += `${items && ","}${quoted(key)}:${json((value as Record<string, unknown>)[key])}`;
-  return `{${items}}`;
-}
-
-/** Calls on ports are most of a recording, so they are spelt out here, and may still hold bytes. */
-export function lineOf(entry: Entry): string {
-  if (entry.event === "port") {
-    const { t, id, by, device, operation, args } = entry;
-    return `{"t":${t},"event":"port","id":${id},"by":${quoted(by)},"device":${quoted(device)},"operation":"${operation}","args":${json(args)}}\n`;
-  }
-  if (entry.event !== "done" || entry.error !== undefined) return `${JSON.stringify(entry)}\n`;
-  const result = entry.result === undefined ? "" : `,"result":${json(entry.result)}`;
-  return `{"t":${entry.t},"event":"done","id":${entry.id}${result}}\n`;
+  if (Array.isArray(value)) return `[${value.map(json).join(",")}]`;
+  if (typeof value !== "object" || value === null) return JSON.stringify(value ?? null);
+  const fields = Object.entries(value)
+    .filter(([, item]) => item !== undefined)
+    .map(([key, item]) => `${JSON.stringify(key)}:${json(item)}`);
+  return `{${fields.sort().join(",")}}`;
 }

@@ -6,7 +6,8 @@ import type { AppState } from "../supervisor/events.ts";
 import type { Part } from "../supervisor/part.ts";
 import type { Plan, Supervised } from "../supervisor/supervised.ts";
 import type { Supervisor } from "../supervisor/supervisor.ts";
-import { type Expectations, Stage } from "./expectations.ts";
+import type { Expectations } from "./expectations.ts";
+import { Phase } from "./phase.ts";
 import type { Place, Timeline } from "./timeline.ts";
 
 const PURPOSE = "for the time at which it started in the recording";
@@ -16,8 +17,8 @@ export class PlayedApp {
   readonly #supervisor: Supervisor;
   readonly #timeline: Timeline;
   readonly #expectations: Expectations;
-  readonly #firstStage = new Stage(false);
-  #lastStage = this.#firstStage;
+  readonly #firstPhase = new Phase(false);
+  #lastPhase = this.#firstPhase;
   #recordedState: AppState | undefined;
   /** How many more runs may begin by now. */
   #permits = 0;
@@ -37,13 +38,13 @@ export class PlayedApp {
     this.#supervisor = supervisor;
     this.#timeline = timeline;
     this.#expectations = expectations;
-    expectations.stages.set(name, this.#firstStage);
+    expectations.phases.set(name, this.#firstPhase);
   }
 
   /** Whether it was told to stop, and has not yet. */
   get isStopping(): boolean {
     return (
-      this.#expectations.stages.get(this.#name)?.isStopping === true && this.#active !== undefined
+      this.#expectations.phases.get(this.#name)?.isStopping === true && this.#active !== undefined
     );
   }
 
@@ -57,10 +58,10 @@ export class PlayedApp {
     if (state === "running" && before === "starting")
       this.#timeline.add({ ...place, play: () => this.#permit() });
     else if (state === "stopping")
-      this.#enter(new Stage(true), place, () => this.#active?.requestStop());
+      this.#enter(new Phase(true), place, () => this.#active?.requestStop());
     else if (state === "starting" && (before === "stopped" || before === "failed"))
       this.#enter(
-        new Stage(false),
+        new Phase(false),
         place,
         () => this.#plan && this.#supervisor.startApp(this.#plan),
       );
@@ -74,16 +75,16 @@ export class PlayedApp {
   /** For when the whole recording has been learnt, whose last entry is at `time`. */
   rewind(time: number): void {
     if (this.#recordedState !== "stopped" && this.#recordedState !== "failed")
-      this.#lastStage.endsAt = time;
-    this.#expectations.stages.set(this.#name, this.#firstStage);
+      this.#lastPhase.endsAt = time;
+    this.#expectations.phases.set(this.#name, this.#firstPhase);
   }
 
-  #enter(stage: Stage, place: Place, act: () => void): void {
-    this.#lastStage.endsAt = place.time;
-    this.#lastStage = stage;
-    this.#expectations.stages.set(this.#name, stage);
+  #enter(phase: Phase, place: Place, act: () => void): void {
+    this.#lastPhase.endsAt = place.time;
+    this.#lastPhase = phase;
+    this.#expectations.phases.set(this.#name, phase);
     const play = (): void => {
-      this.#expectations.enter(this.#name, stage);
+      this.#expectations.enter(this.#name, phase);
       this.#permits = 0;
       act();
     };

@@ -6,8 +6,9 @@ import { type DriverError, refuse } from "../../drivers/errors.ts";
 import type { Opening, Operation } from "../../drivers/ports.ts";
 import { Completion } from "../../kernel/completion.ts";
 import { withCaller } from "../../kernel/fiber-context.ts";
-import type { Deed, Expectations, Expected, OnAnswer } from "./expectations.ts";
+import type { Expectations } from "./expectations.ts";
 import { type DeviceFacts, type EntryOf, hex, json, type Signal } from "./format.ts";
+import type { Deed, Expected, OnAnswer } from "./phase.ts";
 import { givesData } from "./reader.ts";
 import type { Place, Timeline } from "./timeline.ts";
 

@@ -7,10 +7,11 @@ import { coreMethods } from "../router/methods/core.ts";
 import type { BuiltIn } from "../router/methods/params.ts";
 import type { Peer } from "../router/peer.ts";
 import type { Connection, Router, Upstream } from "../router/router.ts";
-import type { Expectations, OnAnswer } from "./expectations.ts";
+import type { Expectations } from "./expectations.ts";
 import { bytesOf, hex } from "./format.ts";
 import { LiveCalls } from "./live-calls.ts";
 import { deedOf, encoded, type Message, REGISTER, refusalIn } from "./messages.ts";
+import type { OnAnswer } from "./phase.ts";
 import type { Place, Timeline } from "./timeline.ts";
 
 /** A message of an app, between its being shown and its answer. */

@@ -3,18 +3,19 @@ import { close, lstatSync, openSync, renameSync, rmSync, write, writeFileSync } 
 import { InputError, systemCause } from "../files/input-error.ts";
 import { formatSize } from "../files/quantities.ts";
 import { readStart } from "../files/text-file.ts";
-import { type Entry, FORMAT, type Header, lineOf, MOST_RECORDING_BYTES } from "./format.ts";
+import { type Entry, FORMAT, type Header, MOST_RECORDING_BYTES } from "./format.ts";
+import { JsonLines } from "./json-lines.ts";
 
 /** As much as a kill can lose, while the disk keeps up. */
 const FLUSH_MILLIS = 1000;
-const BATCH_LENGTH = 64 * 1024;
+const BATCH_LENGTH = 256 * 1024;
 const MOST_UNWRITTEN = 8 * 2 ** 20;
 const LONGEST_CLOSE_MILLIS = 5000;
-/** For the entry that marks the end, and for characters of several bytes. */
+/** For the header, and the entry that marks the end. */
 const RESERVE_BYTES = 2 ** 20;
 const OPENING = `{"format":"${FORMAT}"`;
 
-/** Writes some of the bytes, as `fs.write` does. */
+/** Writes some of the bytes, as `fs.write` does. They are lent until `done`. */
 export interface Disk {
   write(bytes: Uint8Array, done: (error: Error | null, written: number) => void): void;
   close(): void;
@@ -59,7 +60,9 @@ export function createRecording(path: string, header: Header): Disk {
 export class RecordingWriter {
   readonly #disk: Disk;
   readonly #warn: (message: string) => void;
-  #batch = "";
+  #batch = new JsonLines();
+  /** It holds what is offered. */
+  #lastBatch = new JsonLines();
   /** What the disk has been offered, and has not taken yet. */
   #offered: Uint8Array = new Uint8Array();
   #room: number;
@@ -88,8 +91,10 @@ export class RecordingWriter {
       return;
     }
     this.#isDropping = false;
-    const line = lineOf(entry);
-    if (this.#batch.length + line.length > this.#room) {
+    const { length } = this.#batch;
+    this.#batch.add(entry);
+    if (this.#batch.length > this.#room) {
+      this.#batch.length = length;
       this.#isEnded = true;
       this.#markGap(
         entry.t,
@@ -97,7 +102,6 @@ export class RecordingWriter {
       );
       return;
     }
-    this.#batch += line;
     if (this.#batch.length >= BATCH_LENGTH && this.#trouble === undefined) this.flush();
     else this.#flushSoon();
   }
@@ -106,9 +110,10 @@ export class RecordingWriter {
   flush(): void {
     if (this.#isWriting) return;
     if (this.#offered.length === 0) {
-      this.#offered = Buffer.from(this.#batch);
+      this.#offered = this.#batch.bytes;
       this.#room -= this.#offered.length;
-      this.#batch = "";
+      [this.#batch, this.#lastBatch] = [this.#lastBatch, this.#batch];
+      this.#batch.clear();
     }
     if (this.#offered.length === 0) {
       this.#onIdle?.();
@@ -136,7 +141,7 @@ export class RecordingWriter {
 
   #markGap(t: number, news: string): void {
     this.#isDropping = true;
-    this.#batch += lineOf({ t, event: "gap" });
+    this.#batch.add({ t, event: "gap" });
     this.#flushSoon();
     this.#warn(news);
   }

@@ -25,7 +25,7 @@ const rude = {
 };
 
 const cwd = folderWith({ ...appFiles({ rude }), "shed.yaml": SHED });
-copyExample("thermostat", cwd);
+for (const name of ["thermostat", "gestures"]) copyExample(name, cwd);
 const run = startCli(["run", ".", "--dashboard"], { cwd });
 process.on("exit", () => run.child.kill());
 const browser = await launchBrowser();
@@ -74,6 +74,11 @@ t.test("the timeline has the threads of an app's own process", async (t) => {
   t.match(await lane.textContent(), /% ?(waits|ready)/);
 });
 
+t.test("the inference panel marks the best of a model's scores", async (t) => {
+  await page.locator("#verdicts .stands", { hasText: "wave" }).waitFor();
+  t.match(await page.locator("#verdicts").textContent(), /gestures .*idle\d\.\d\d.*took .* ms/);
+});
+
 t.test("the token leaves the address bar, and outlasts a reload", async (t) => {
   t.equal(page.url(), `${new URL(link).origin}/`);
   await page.reload();
@@ -82,11 +87,12 @@ t.test("the token leaves the address bar, and outlasts a reload", async (t) => {
 
 t.test("the run goes on with all apps stopped, and one starts again", async (t) => {
   await button("Stop rude").click();
+  await button("Stop gestures").click();
   await button("Stop thermostat").press("Enter");
-  await page.getByText("0 of 2 running").waitFor();
+  await page.getByText("0 of 3 running").waitFor();
   await button("Start thermostat").waitFor();
   await page.keyboard.press("Enter");
-  await page.getByText("1 of 2 running").waitFor();
+  await page.getByText("1 of 3 running").waitFor();
   t.same(problems, []);
 });
 

@@ -107,6 +107,21 @@ t.test("RPC traffic is shown without its secrets, and a flood is counted", async
   page.response.destroy();
 });
 
+t.test("a model's last result is shown, with its best scores", async (t) => {
+  const page = await open();
+  const timing = { dsp: 1, classification: 2, anomaly: 3 };
+  for (const factor of [0, 0.1]) {
+    const scores = [..."abcdefghij"].map((label, index) => [label, index * factor]);
+    const inference = { classification: Object.fromEntries(scores), anomaly: factor, timing };
+    runtime.system.probe.show({ event: "inference", t: 5, app: "eye", model: "m", inference });
+  }
+  await page.until(() => page.last("verdicts").length > 0);
+  const [{ scores, ...verdict }, other] = page.last("verdicts");
+  t.same([verdict, other], [{ app: "eye", model: "m", t: 5, anomaly: 0.1, millis: 6 }, undefined]);
+  t.equal(scores.map(([label]) => label).join(""), "jihgfedc");
+  page.response.destroy();
+});
+
 t.test("a page that does not read holds up no other, and is told what it has missed", async (t) => {
   const [slow, quick] = [await open(), await open()];
   const tally = ({ all }: typeof slow) => ({
@@ -134,6 +149,7 @@ t.test("a port that is taken, and virtual time, are refused", async (t) => {
   const dashboardPort = Number(new URL(link).port);
   await t.rejects(boot({ dashboard: true, dashboardPort }), /choose another --dashboard-port/);
   await t.rejects(boot({ dashboard: true, virtualTime: true }), /virtual time would not wait/);
+  await t.rejects(boot({ dashboard: true, replay: "r" }), /--replay: .* with --dashboard/);
 });
 
 t.test(

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { type BootOptions, boot } from "brezza/runtime";
 import fc from "fast-check";
 import t from "tap";
+import { JsonLines } from "../../services/recording/json-lines.ts";
 import { readRecording } from "../../services/recording/reader.ts";
 import { RecordingWriter } from "../../services/recording/writer.ts";
 import { type AppSpec, appFiles, bootApps, runApps } from "../support/apps.ts";
@@ -335,6 +336,18 @@ t.test("what is no sound recording is refused, with its line", async (t) => {
   t.same(readRecording(saved(windows)).entries, readRecording(PATH).entries);
 });
 
+t.test("lines are the JSON of their values, whatever the text or the number", async (t) => {
+  const time = fc.nat(2 ** 31 - 1).map((micros) => micros / 1000);
+  const value = fc.oneof(fc.jsonValue({ stringUnit: "binary" }), fc.string(), fc.double(), time);
+  const property = fc.property(fc.array(value), fc.uint8Array(), (values, bytes) => {
+    const lines = new JsonLines();
+    lines.add({ values, bytes, none: undefined });
+    const expected = JSON.stringify({ values, bytes: Buffer.from(bytes).toString("hex") });
+    assert.equal(JSON.stringify(JSON.parse(Buffer.from(lines.bytes).toString())), expected);
+  });
+  t.ok(await holds(property, 200));
+});
+
 t.test("the file is private, and takes the place of nothing but a recording", async (t) => {
   const path = saved(VERSION_1);
   await (await boot({ virtualTime: true, record: path })).shutdown();
@@ -360,7 +373,7 @@ t.test("a disk that is slow or full costs entries, and the gap is marked", async
       take = (error) => {
         take = undefined;
         // It takes only a part, as a disk that fills up does.
-        if (!error) chunks.push(bytes.subarray(0, 3e6));
+        if (!error) chunks.push(Buffer.from(bytes.subarray(0, 3e6)));
         done(error ?? null, chunks.at(-1)?.length);
       };
     },

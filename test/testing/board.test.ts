@@ -10,13 +10,14 @@ import { transferMatcher } from "../../api/testing/patterns.ts";
 import { ROUTE, toLine, WIRE_VERSION } from "../../api/testing/wire.ts";
 import { readBoard } from "../../boards/board-file.ts";
 import { appFiles, Events } from "../support/apps.ts";
+import { dashboardAt, LINK } from "../support/dashboard.ts";
 import { folderWith } from "../support/files.ts";
 
 const inThread = (...uses) => ({ isolation: "thread", uses: ["bridge", ...uses] });
 const apps = folderWith(
   appFiles({
     panel: {
-      settings: inThread("led1", "pins", "matrix", "uart"),
+      settings: inThread("led1", "pins", "matrix", "uart", "spi"),
       main: `yield* log("ready");
         yield* bridge.provide("flash", function* () {
           yield* led.set("led1", "green");
@@ -25,6 +26,8 @@ const apps = folderWith(
           return (yield* bridge.call("base", 1)) + 1;
         });
         yield* matrix.draw("matrix", Array.from({ length: 104 }, (_, pixel) => (pixel ? 0 : 3)));
+        yield* mcp3008.read(yield* spim.init("spi", { frequency: 1e6 }), 1);
+        yield* gpio.pwm(yield* gpio.output("pins", "D9"), 0.25);
         const button = yield* gpio.input("pins", "D5");
         const lamp = yield* gpio.output("pins", "D6");
         for (;;) {
@@ -72,6 +75,9 @@ async function drivesThePanel(t, board) {
   await board.expectLog("ready");
   await board.expectPin("D6", true);
   await board.expectMatrix(DOT);
+  await board.expectPin("D9", { duty: 0.25 });
+  const { read } = await board.expectTransfer("spi", { wrote: [0x01, 0x90] });
+  t.equal(((read[1] & 3) << 8) | read[2], 341, "1.1 V of 3.3");
   t.equal(await board.call("flash"), 42);
   await board.expectLed("led1", "green", { within: 0 });
   await board.expectLed("led1", "off", { within: 0 });
@@ -96,6 +102,8 @@ t.test(
       "D6 is high; pins.D6 is low": () => board.expectPin("D6", true),
       "D7 is low; pins.D7 is not in use": () => board.expectPin("D7", false),
       "D6 is at a duty of 0.5": () => board.expectPin("D6", { duty: 0.5 }),
+      "D9 is high; pins.D9 is at a duty of 0.25": () => board.expectPin("D9", true),
+      "spi has a transfer { wrote: [] }": () => board.expectTransfer("spi", { wrote: [] }),
       "matrix shows the picture; matrix is 3...": () => board.expectMatrix(DOT.replace("#", "4")),
       "sensor is stopped; sensor is running": () => board.expectState("stopped"),
       "sensor logs 'ready'": () => board.expectLog("ready", { app: "sensor" }),
@@ -150,6 +158,13 @@ t.test(
     t.throws(() => board.inject("qwiic", "nak"), /did you mean "nack"/);
     await t.rejects(board.expectLed("lde1", "red"), /did you mean "led1"/);
     await t.rejects(board.expectMatrix("#"), /8 rows of 13/);
+    await t.rejects(board.expectLed("led1", "off", { during: "1s" }), /choose from within, for/);
+    await t.rejects(board.expectTransfer("spi", { write: [1] }), /did you mean "wrote"/);
+    await t.rejects(board.expectTransfer("spi", { wrote: 1 }), /no list of bytes/);
+    await t.rejects(board.expectCall("flash", [1]), /write { within, params }/);
+    await t.rejects(board.expectFault({ within: "1s" }), /neither text nor/);
+    await t.rejects(board.expectPin("D6", { duty: 50 }), /from 0 to 1/);
+    t.throws(() => onBoard({ need: ["relay"] }, async () => {}), /did you mean "needs"/);
     await t.rejects(board.wait("soon"), /is no time/);
     await t.rejects(board.stop("other"), /no app that this test has started/);
     await t.rejects(board.start(apps), /app.yaml/);
@@ -213,6 +228,7 @@ t.test("a recorded fault is a regression test", async (t) => {
     "another",
     onBoard({ replay }, async (_, board) => {
       await board.start(join(changed, "sensor"));
+      await t.rejects(board.expectFault(), /not within/, "a difference must be asked for");
       await board.expectFault(/transfer 1 of sensor on qwiic never comes/);
     }),
   );
@@ -262,10 +278,13 @@ t.test("a real board is locked, and left dark; what it cannot do is skipped", as
 t.test("a daemon lends its board, and gets it back when the connection is cut", async (t) => {
   const state = folderWith();
   const events = new Events();
+  const record = join(state, "daemon.jsonl");
   const daemon = await startDaemon({
     state,
     apps,
     board: "sim",
+    record,
+    dashboard: true,
     onEvent: (event) => events.add(event),
   });
   t.teardown(daemon.shutdown);
@@ -284,7 +303,21 @@ t.test("a daemon lends its board, and gets it back when the connection is cut", 
   await events.until(() => runs() === 2);
 
   using(t, { BREZZA_BOARD: "daemon", BREZZA_STATE: state });
-  await t.test("the same test passes there", onBoard(drivesThePanel));
+  const dashboard = dashboardAt(LINK.exec(events.logs().join("\n"))[1]);
+  await dashboard.ask("/dashboard/hold", { name: "pins.D7", value: 1 });
+  await t.test(
+    "the same test passes there, and begins with nothing lit or held",
+    onBoard(async (t, board) => {
+      const page = await dashboard.open();
+      t.same([page.last("lights").leds, page.last("readings").held], [[["led1", "off"]], []]);
+      await drivesThePanel(t, board);
+    }),
+  );
+  t.same(
+    (await dashboard.open()).last("apps").map(({ path }) => path),
+    ["counter", "lamp", "panel", "sensor"].map(app),
+    "the dashboard lists each app once",
+  );
   t.same(
     daemon.runtime.apps().map(({ state }) => state),
     ["stopped", "stopped"],
@@ -293,4 +326,10 @@ t.test("a daemon lends its board, and gets it back when the connection is cut", 
   t.same(JSON.parse(readFileSync(join(state, "daemon.json"), "utf8")).apps, [
     { id: "user:lamp", wish: "running" },
   ]);
+
+  const replay = await boot({ replay: record });
+  await replay.start(app("lamp"), app("panel"));
+  await replay.run();
+  await replay.shutdown();
+  t.match(replay.replayOutcome().summary, /no difference in \d\d+ transfers .* the end of the/);
 });

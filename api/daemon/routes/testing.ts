@@ -76,9 +76,10 @@ class Borrower {
       await this.#fixture?.close();
       if (this.#socket.destroyed) return undefined;
       this.#fixture = new RuntimeFixture(this.#apps.runtime, {
-        onEvent: (event) => this.#send({ event }),
+        onSighting: (sighting) => this.#send({ sighting }),
         onBytes: (bytes) => this.#send({ bytes }),
       });
+      await this.#fixture.reset();
       return this.#fixture.facts;
     }
     if (this.#fixture === undefined || !CONTROLS.has(operation))

@@ -4,9 +4,9 @@ import t from "tap";
 t.test(
   "tells a board that rests from one that is waved, and shows which",
   onBoard({ needs: ["acceleration.x"] }, async (_, board) => {
-    // The simulated hand rests for two seconds, and then waves.
+    // The simulated hand rests for two seconds of every eight, and then waves.
     await board.start("..");
-    await board.expectLog("idle", { within: "3s" });
+    await board.expectLog("idle");
     await board.expectLog("wave");
     await board.expectMatrix(`
     .............

@@ -29,6 +29,14 @@ const MOST_METHODS = 100;
 const MOST_QUEUED = 4096;
 const MOST_BACKLOG = 64 * 1024;
 
+/** Leaves room for a message's head and id. */
+const MOST_TAIL_BYTES = MOST_MCU_MESSAGE_BYTES - 8;
+
+const TOO_EARLY = `a sketch has sent ${MOST_QUEUED} messages before the router has answered; more are dropped`;
+const TOO_LONG = `a sketch's notification of over ${MOST_TAIL_BYTES} bytes is dropped; send the data in pieces`;
+const TOO_FAST = `a sketch notifies faster than the serial line sends; past ${MOST_BACKLOG} waiting bytes its notifications are dropped`;
+const TOO_MANY = `calls come faster than the sketch serves them; a real MCU holds ${MCU_RESPONSE_BYTES} bytes of them, and may lose the rest`;
+
 function nameIn(request: Request): string {
   return new Params(rawParamsOf(request)).textAt(0) ?? "";
 }
@@ -44,7 +52,7 @@ export class SimulatedMcu implements StreamService {
   /** A notification has no id. */
   #serving: { readonly sketch: ByteSink; readonly id: number | undefined } | undefined;
   #unservedBytes = 0;
-  #hasOverflowed = false;
+  readonly #complaints = new Set<string>();
   readonly #complain: (trouble: string) => void;
   /** What sketches have said before the router answered the handshake. None once it has. */
   #early: (() => void)[] | undefined = [];
@@ -94,10 +102,17 @@ export class SimulatedMcu implements StreamService {
   #whenBooted(action: () => void): void {
     if (this.#early === undefined) action();
     else if (this.#early.length < MOST_QUEUED) this.#early.push(action);
+    else this.#complainOnce(TOO_EARLY);
+  }
+
+  #complainOnce(trouble: string): void {
+    if (this.#complaints.has(trouble)) return;
+    this.#complaints.add(trouble);
+    this.#complain(trouble);
   }
 
   #fromSketch(sketch: ByteSink, envelope: Envelope): void {
-    const isTooLarge = envelope.tail.length > MOST_MCU_MESSAGE_BYTES - 8;
+    const isTooLarge = envelope.tail.length > MOST_TAIL_BYTES;
     if (envelope.type === "response") {
       if (this.#serving?.sketch !== sketch) return;
       this.#served((id) =>
@@ -106,6 +121,7 @@ export class SimulatedMcu implements StreamService {
     } else if (isTooLarge || this.#line.backlog > MOST_BACKLOG) {
       if (envelope.type === "request")
         sketch.write(encode.error(envelope.id, RpcCode.sendFailed, "too much for the serial line"));
+      else this.#complainOnce(isTooLarge ? TOO_LONG : TOO_FAST);
     } else if (envelope.method === "$/reset" || envelope.method === "$/setMaxMsgSize") {
       // The line has had its handshake, and another would take every sketch's methods from the router.
       if (envelope.method === "$/reset") this.#remove(sketch);
@@ -177,12 +193,7 @@ export class SimulatedMcu implements StreamService {
     if (call.type === "notification" && this.#unserved.size >= MOST_QUEUED) return true;
     this.#unserved.push(call);
     this.#unservedBytes += call.tail.length;
-    if (this.#unservedBytes > MCU_RESPONSE_BYTES && !this.#hasOverflowed) {
-      this.#hasOverflowed = true;
-      this.#complain(
-        `calls come faster than the sketch serves them; a real MCU holds ${MCU_RESPONSE_BYTES} bytes of them, and may lose the rest`,
-      );
-    }
+    if (this.#unservedBytes > MCU_RESPONSE_BYTES) this.#complainOnce(TOO_MANY);
     this.#serveNext();
     return true;
   }

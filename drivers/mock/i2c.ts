@@ -19,6 +19,8 @@ export interface I2cTarget {
 /** Eight bits and the acknowledge. */
 const BITS_PER_BYTE = 9;
 const RECOVERY_PULSES = 9;
+const RECOVERY =
+  "an app frees it with twi.busRecover, a sketch by clocking SCL with gpio_pin_set_dt";
 
 export class MockI2c implements I2cPort {
   readonly frequency: number;
@@ -47,7 +49,7 @@ export class MockI2c implements I2cPort {
     }
     return this.#after(bits, () =>
       this.#wiring.has("stuck")
-        ? refuse("INTERNAL", `SDA of ${this.#wiring.name} is held low; call twi.busRecover`)
+        ? refuse("INTERNAL", `SDA of ${this.#wiring.name} is held low; ${RECOVERY}`)
         : this.#exchange(messages),
     );
   }

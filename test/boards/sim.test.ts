@@ -59,6 +59,22 @@ t.test("the MCU serves notifications one at a time too, and tells of a flood", a
   t.match([events.logs("a"), events.logs("brezza")], [["1"], [/a real MCU holds 1024 bytes/]]);
 });
 
+t.test("the MCU tells once of notifications that it drops", (t) =>
+  onKernel(function* ({ kernel }) {
+    const [linux, mcuEnd] = mockSerialPair(kernel, 115200);
+    const troubles = [];
+    const mcu = new SimulatedMcu(mcuEnd, (trouble) => troubles.push(trouble));
+    const sketch = mcu.accept({ write: () => {}, close: () => {} });
+    mcu.boot();
+    linux.attach(() => {}).write(encode([1, 0, null, true]));
+    yield* sleep(10);
+    for (const size of [20_000, 20_000, ...new Array(10).fill(10_000)])
+      sketch.write(encode([2, "data", [new Uint8Array(size)]]));
+    t.match(troubles, [/notification of over \d+ bytes is dropped/, /faster than the serial line/]);
+    t.equal(troubles.length, 2);
+  }),
+);
+
 t.test("the MCU serves one request at a time", async (t) => {
   const events = await runApps({
     a: {

@@ -102,5 +102,5 @@ await t.test("a stuck bus is told from a refusal, and recovered", (t) =>
     const again = yield* twi.init("bus");
     yield* twi.enable(again);
     t.same([...(yield* twi.xfer(again, { type: "RX", address: 0x50, length: 1 }))], [0]);
-  }, "SDA of bus is held low; call twi.busRecover"),
+  }, "SDA of bus is held low; an app frees it with twi.busRecover, a sketch by clocking SCL with gpio_pin_set_dt"),
 );

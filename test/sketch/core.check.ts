@@ -135,6 +135,10 @@ await t.test("a sketch that spins lets time pass, and repeats exactly", async (t
   t.same(second.events.all, first.events.all);
 });
 
+await t.test("printf waits for the line, as Serial does", async (t) => {
+  t.equal((await play("prints", 500)).logs.at(-1), "printed in 85 ms");
+});
+
 await t.test("micros() wraps as on the MCU, after 72 minutes of an empty loop", async (t) => {
   t.same((await play("wraps", "73 minutes")).logs, ["wrapped to 0 s, 4295 s after the reset"]);
 });

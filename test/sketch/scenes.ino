@@ -152,6 +152,12 @@ void spins() {
   for (bool level = true;; level = !level) digitalWrite(D6, level), delayMicroseconds(5000);
 }
 
+void prints() {
+  const uint32_t start = millis();
+  for (int line = 0; line < 20; line++) printf("%099d\n", line);
+  say("printed in ", (millis() - start + 2) / 5 * 5, " ms");
+}
+
 void wraps() {
   static uint32_t last;
   const uint32_t time = micros();
@@ -192,6 +198,7 @@ void loop() {
   if (name == "buses") buses();
   if (name == "threads") threads();
   if (name == "spins") spins();
+  if (name == "prints") prints();
   if (name == "empty") while (1);  // empty
   if (name == "busy") while (true) edges++;  // busy
 }

@@ -88,6 +88,11 @@ bool waitForBridge(k_timeout_t timeout) { return bridge.available() > 0 || await
 
 void drawMatrix(const uint8_t pixels[104]) { request("matrix", {}, {pixels, 104}); }
 
+void print(const char *bytes, size_t size) {
+  console.PacedLine::write(reinterpret_cast<const uint8_t *>(bytes), size);
+  giveWaySoon();
+}
+
 void log(const char *message) { post("warn", {}, {message, strnlen(message, MostStepBytes)}); }
 
 }  // namespace sim

@@ -6,11 +6,11 @@ namespace {
 // The rest of a shorter pass is slept.
 constexpr sim::Micros ShortestPass = 1000;
 
-// What printf() or a failed assertion writes takes the way of Serial, and so keeps its place among the other lines.
+// What printf() or a failed assertion writes takes the way of Serial, and so has its pace and its order.
 __attribute__((constructor(102))) void redirectStandardOutput() {
   cookie_io_functions_t functions = {};
   functions.write = [](void *, const char *bytes, size_t size) -> ssize_t {
-    sim::post("print", {}, {bytes, size});
+    sim::print(bytes, size);
     return size;
   };
   stdout = stderr = fopencookie(nullptr, "w", functions);

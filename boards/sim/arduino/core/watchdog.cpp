@@ -17,6 +17,7 @@ constexpr suseconds_t CheckMicros = 250'000;
 
 volatile int blocksLeft = BlocksPerMilli;
 volatile bool hasMoved = false;
+bool mustGiveWay = false;
 uintptr_t loadAddress = 0;
 
 struct Trace {
@@ -104,7 +105,14 @@ __attribute__((constructor(101))) void startWatching() {
 void noteProgress() {
   hasMoved = true;
   blocksLeft = BlocksPerMilli;
+  mustGiveWay = false;
   if (!k_is_in_isr()) current->spunFor = 0;
+}
+
+void giveWaySoon() {
+  noteProgress();
+  mustGiveWay = true;
+  blocksLeft = 0;
 }
 
 }  // namespace sim
@@ -113,5 +121,7 @@ void noteProgress() {
 extern "C" void __sanitizer_cov_trace_pc() {
   sim::hasMoved = true;
   sim::blocksLeft = sim::blocksLeft - 1;
-  if (sim::blocksLeft <= 0 && !sim::isChannelBusy()) sim::chargeForBlocks();
+  if (sim::blocksLeft > 0 || sim::isChannelBusy()) return;
+  if (sim::mustGiveWay) sim::spend(sim::QuickPollMicros);
+  else sim::chargeForBlocks();
 }

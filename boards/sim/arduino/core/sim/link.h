@@ -14,6 +14,9 @@ bool waitForBridge(k_timeout_t timeout);
 // Row by row, from 0 to 7.
 void drawMatrix(const uint8_t pixels[104]);
 
+// Output on Serial for the C library, in the middle of which no other thread may run.
+void print(const char *bytes, size_t size);
+
 // A warning in the app's log.
 void log(const char *message);
 

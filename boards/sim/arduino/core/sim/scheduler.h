@@ -41,5 +41,7 @@ void switchContext(k_thread *from, k_thread *to);
 
 // From watchdog.cpp: the running thread has made a call that takes time.
 void noteProgress();
+// And one that could not let others in. They get their turn when it is back in the sketch's code.
+void giveWaySoon();
 
 }  // namespace sim

@@ -69,8 +69,9 @@ function watchEdges(descriptor: number, onEdge: (edge: Edge) => void): Watch {
   const readEvents = (): number => {
     try {
       return readSync(descriptor, events);
-    } catch {
-      stop();
+    } catch (error) {
+      // libuv makes a polled descriptor non-blocking, and may report it readable when it is not.
+      if (!hasErrno(error, "EAGAIN")) stop();
       return 0;
     }
   };

@@ -1,7 +1,7 @@
 /** GPIO through /sys/class/gpio and onoff. It reads the level after waking, so quick edges are lost. */
 import { constants } from "node:fs";
 import { access, readdir, realpath } from "node:fs/promises";
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { DriverError } from "../errors.ts";
 import type { Edge, LineSettings } from "../ports.ts";
@@ -41,6 +41,17 @@ async function awaitAccess(path: string): Promise<void> {
   }
 }
 
+/** onoff sets them too, but hides a refusal. A line that cannot interrupt has no such file. */
+async function setEdges(path: string, edges: LineSettings["edges"]): Promise<void> {
+  try {
+    await awaitAccess(path);
+    await writeAttribute(path, edges);
+  } catch (error) {
+    if (!hasErrno(error, "ENOENT", "EINVAL", "EIO")) throw error;
+    throw new DriverError("NOT_SUPPORTED", `${dirname(path)} cannot have these edges`);
+  }
+}
+
 async function configure(
   number: number,
   settings: LineSettings,
@@ -48,10 +59,10 @@ async function configure(
 ): Promise<HeldLine> {
   const isInput = settings.direction === "input";
   const edges = isInput && settings.edges !== "none" ? settings.edges : undefined;
-  for (const file of ["direction", "value", ...(edges ? ["edge"] : [])])
-    await awaitAccess(`${ROOT}/gpio${number}/${file}`);
+  for (const file of ["direction", "value"]) await awaitAccess(`${ROOT}/gpio${number}/${file}`);
   const firstLevel = settings.level ? "high" : "low";
   await writeAttribute(`${ROOT}/gpio${number}/direction`, isInput ? "in" : firstLevel);
+  if (edges !== undefined) await setEdges(`${ROOT}/gpio${number}/edge`, edges);
 
   const { Gpio } = loadOptional<OnoffPackage>("onoff");
   const line = new Gpio(number, isInput ? "in" : "out", edges, { reconfigureDirection: false });

@@ -18,7 +18,7 @@ const MSG_NOSIGNAL = 0x4000;
 const HCIDEVDOWN = 0x400448ca;
 const HCI_CHANNEL_USER = 1;
 const EAGAIN = 11;
-/** The packet type, and the largest frame that Linux passes. */
+/** The packet type, and room for more than Linux's `HCI_MAX_FRAME_SIZE` of 1,028. */
 const MOST_PACKET_BYTES = 1 + 1504;
 
 /** Takes over a connected socket that keeps packet boundaries. */

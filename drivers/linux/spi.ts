@@ -59,6 +59,8 @@ export class LinuxSpi implements SpiPort {
   readonly mostFrequency: number;
   readonly #path: string;
   readonly #queue: DeviceQueue;
+  /** By mode. The package leaks a descriptor each time that one is refused, so none is tried twice. */
+  readonly #refusals = new Map<number, DriverError>();
   #selection: Selection | undefined;
   #messageLimit: number | undefined;
 
@@ -133,15 +135,16 @@ export class LinuxSpi implements SpiPort {
   }
 
   async #open(mode: number): Promise<Selection> {
+    if (this.#refusals.has(mode)) throw this.#refusals.get(mode);
     const [bus, select] = await this.#locate();
+    const spi = loadOptional<SpiDevicePackage>("spi-device");
     return new Promise((resolve, reject) => {
-      const device = loadOptional<SpiDevicePackage>("spi-device").open(
-        bus,
-        select,
-        { mode },
-        (error) =>
-          error ? reject(this.#refusal(error, `use mode ${mode}`)) : resolve({ bus, device, mode }),
-      );
+      const device = spi.open(bus, select, { mode }, (error) => {
+        if (!error) return resolve({ bus, device, mode });
+        const refusal = this.#refusal(error, `use mode ${mode}`);
+        if (refusal instanceof DriverError) this.#refusals.set(mode, refusal);
+        reject(refusal);
+      });
     });
   }
 

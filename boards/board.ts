@@ -64,7 +64,7 @@ export interface BoardHost {
   log(level: LogLevel, message: string): void;
 }
 
-function recordOf(probe: Probe, { name, group }: Device, port: Port): ObjectRecord {
+function deviceRecord(probe: Probe, { name, group }: Device, port: Port): ObjectRecord {
   const tapped = TAPPED[group](port as never, new Tap(probe, name));
   return namedObject(name, TYPES[group] as ObjectType<string, Port>, tapped);
 }
@@ -126,7 +126,7 @@ function simulatedMcu(
     line,
     sketchUses: [
       bridge,
-      ...used.map((device) => recordOf(probe, device, device.mock?.port ?? device.port)),
+      ...used.map((device) => deviceRecord(probe, device, device.mock?.port ?? device.port)),
     ],
     ready: () => mcu.boot(),
   };
@@ -152,7 +152,7 @@ export function assembleBoard(host: BoardHost, file: BoardFile): Board {
   const { name, app_lab_name: appLabName, mcu } = file.spec;
   const inputs = new Inputs(host.kernel.clock);
   const devices = buildDevices(host, file, inputs);
-  for (const device of devices) host.kernel.publish(recordOf(host.probe, device, device.port));
+  for (const device of devices) host.kernel.publish(deviceRecord(host.probe, device, device.port));
   const board = { name, appLabName, devices, inputs: inputs.byName, properties: file.properties };
   if (!mcu) return { ...board, mcu: undefined };
   return {

@@ -3,13 +3,14 @@ import * as Effect from "effect/Effect";
 import type { Completion } from "../kernel/completion.ts";
 import type { Domain } from "../kernel/domain.ts";
 import { Oops } from "../kernel/errors.ts";
-import { checkInteger } from "../kernel/syscall/arguments.ts";
-import { checkBuffer, checkChoice, withDefaults } from "./arguments.ts";
+import { checkChoice } from "../kernel/syscall/arguments.ts";
+import { checkRoom, withDefaults } from "./arguments.ts";
 import { analogPort } from "./calls/analog.ts";
 import { type DriverError, refuse } from "./errors.ts";
-import { callsOf, type Handler, type Instance, Peripheral } from "./peripheral.ts";
+import { callsOf, type Instance } from "./instance.ts";
+import { type Handler, Peripheral } from "./peripheral.ts";
 import type { Operation } from "./ports.ts";
-import { type PpiTask, Task } from "./ppi.ts";
+import { type PpiTask, ppiTask } from "./ppi.ts";
 
 export type Adc = Instance<"adc">;
 
@@ -40,6 +41,8 @@ interface Filling {
   filled: number;
 }
 
+const MOST_SAMPLES = 65_535;
+
 function toSample(microvolts: number, { resolution, scale, reference }: Channel): number {
   const most = 2 ** resolution - 1;
   const sample = Math.trunc(
@@ -50,7 +53,7 @@ function toSample(microvolts: number, { resolution, scale, reference }: Channel)
 
 class AdcDriver extends Peripheral<AdcEvent> {
   readonly kind = "adc";
-  readonly #start = new Task(() => this.sample());
+  readonly #start = ppiTask(() => this.sample());
   /** In the order of enabling, by the object that the app gave. */
   readonly #channels = new Map<AdcChannel, Channel>();
   #inputs: readonly string[] = [];
@@ -111,12 +114,7 @@ class AdcDriver extends Peripheral<AdcEvent> {
   }
 
   bufferConvert(buffer: Int16Array): Operation {
-    checkInteger(
-      "the buffer's length",
-      checkBuffer("the buffer", buffer, Int16Array).length,
-      1,
-      65_535,
-    );
+    checkRoom(buffer, Int16Array, MOST_SAMPLES);
     if (this.#channels.size === 0) throw new Oops("no channel is enabled; call adc.channelEnable");
     if (this.isBusy()) return this.#busy();
     const filling = {
@@ -200,7 +198,7 @@ class AdcDriver extends Peripheral<AdcEvent> {
   }
 }
 
-const { call, init, initCheck } = callsOf("adc", AdcDriver);
+const { call, init, initCheck } = callsOf<AdcDriver>("adc");
 
 export const adc = {
   /** Makes the app's driver for analog inputs that it lists under `uses:`. */

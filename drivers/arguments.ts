@@ -1,7 +1,7 @@
 /** Checks of a driver's arguments. What nrfx asserts is an oops here. */
 import { inspect } from "node:util";
 import { Oops } from "../kernel/errors.ts";
-import { checkInteger, checkOptions } from "../kernel/syscall/arguments.ts";
+import { checkInteger, checkKeys } from "../kernel/syscall/arguments.ts";
 
 export type Bytes = Uint8Array | readonly number[];
 
@@ -9,26 +9,14 @@ export type Bytes = Uint8Array | readonly number[];
 export const MOST_DMA_BYTES = 65_535;
 export const NO_BYTES: Uint8Array = new Uint8Array();
 
-export function checkChoice<const Choice>(
-  name: string,
-  value: Choice,
-  choices: readonly Choice[],
-): Choice {
-  if (choices.includes(value)) return value;
-  throw new Oops(
-    `${name} must be one of ${choices.map((choice) => inspect(choice)).join(", ")}, not ${inspect(value)}`,
-  );
-}
-
 /** Fills in what was left out. A key that has no default is an oops, so that none is ignored. */
 export function withDefaults<Options extends object>(
   defaults: Options,
   given: Partial<Options> = {},
 ): Options {
-  const keys = Object.keys(defaults);
-  const entries = Object.entries(checkOptions(given, `{ ${keys[0]} }`));
-  for (const [key] of entries) checkChoice("an option", key, keys);
-  return { ...defaults, ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)) };
+  checkKeys(given, Object.keys(defaults));
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  return { ...defaults, ...Object.fromEntries(entries) };
 }
 
 export function checkBuffer<Buffer extends Uint8Array | Int16Array>(
@@ -37,10 +25,23 @@ export function checkBuffer<Buffer extends Uint8Array | Int16Array>(
   type: new (length: number) => Buffer,
   most = Infinity,
 ): Buffer {
-  if (!(value instanceof type))
-    throw new Oops(`${name} must be a ${type.name}, not ${inspect(value, { depth: 0 })}`);
+  if (!(value instanceof type)) {
+    const article = type.name.startsWith("I") ? "an" : "a";
+    throw new Oops(`${name} must be ${article} ${type.name}, not ${inspect(value, { depth: 0 })}`);
+  }
   checkInteger(`the length of ${name}`, value.length, 0, most);
   return value;
+}
+
+/** A buffer for a driver to fill, which has room for at least one item. */
+export function checkRoom<Buffer extends Uint8Array | Int16Array>(
+  value: unknown,
+  type: new (length: number) => Buffer,
+  most: number,
+): Buffer {
+  const buffer = checkBuffer("the buffer", value, type);
+  checkInteger("the buffer's length", buffer.length, 1, most);
+  return buffer;
 }
 
 /** A `Uint8Array` is borrowed, and a list of numbers is copied. */

@@ -2,11 +2,14 @@
 import * as Effect from "effect/Effect";
 import type { Domain } from "../kernel/domain.ts";
 import { Oops } from "../kernel/errors.ts";
-import { checkChoice, withDefaults } from "./arguments.ts";
+import { checkChoice } from "../kernel/syscall/arguments.ts";
+import { withDefaults } from "./arguments.ts";
 import { checkDuty, gpioPort } from "./calls/gpio.ts";
-import { callsOf, type Handler, type Instance, Peripheral } from "./peripheral.ts";
+import { refuse } from "./errors.ts";
+import { callsOf, type Instance } from "./instance.ts";
+import { type Handler, Peripheral } from "./peripheral.ts";
 import type { Edge, LineSettings, Operation } from "./ports.ts";
-import { type PpiEvent, type PpiTask, Task, Trigger } from "./ppi.ts";
+import { type PpiEvent, PpiSource, type PpiTask, ppiTask } from "./ppi.ts";
 
 export type Pin = Instance<"gpio">;
 
@@ -25,12 +28,12 @@ export interface OutputConfig {
 
 const PLAIN: LineSettings = { direction: "input", pull: "none", edges: "none", level: false };
 
-export class PinDriver extends Peripheral<Edge> {
+class PinDriver extends Peripheral<Edge> {
   readonly kind = "gpio";
   readonly #bank: string;
   readonly #line: string;
   readonly #settings: LineSettings;
-  readonly #edge = new Trigger();
+  readonly #edge = new PpiSource();
   #level: boolean;
   #latest: Operation | undefined;
 
@@ -61,27 +64,30 @@ export class PinDriver extends Peripheral<Edge> {
   }
 
   pwm(duty: number): Operation {
-    this.#checkOutput();
+    this.checkOutput();
     return this.#change(gpioPort.setDuty(this.#bank, this.#line, checkDuty(duty)));
   }
 
   edgeEvent(): PpiEvent {
     if (this.#settings.edges === "none")
       throw new Oops(`${this.device} watches no edges; give it edges at gpio.input`);
-    return this.#edge;
+    return this.#edge.event;
   }
 
   task(name: "SET" | "CLR" | "TOGGLE"): PpiTask {
-    this.#checkOutput();
+    this.checkOutput();
     checkChoice("the task", name, ["SET", "CLR", "TOGGLE"]);
-    return new Task(() =>
+    return ppiTask(() =>
       this.#changeSoon(this.driving(name === "TOGGLE" ? !this.#level : name === "SET")),
     );
   }
 
-  /** The port's own call, for a driver that has this pin as one of its own. */
+  checkOutput(): void {
+    if (this.#settings.direction !== "output") throw new Oops(`${this.device} is an input`);
+  }
+
   driving(level: boolean): Operation {
-    this.#checkOutput();
+    this.checkOutput();
     this.#level = level;
     return gpioPort.set(this.#bank, this.#line, level);
   }
@@ -107,10 +113,6 @@ export class PinDriver extends Peripheral<Edge> {
     return gpioPort.close(this.#bank, this.#line);
   }
 
-  #checkOutput(): void {
-    if (this.#settings.direction !== "output") throw new Oops(`${this.device} is an input`);
-  }
-
   #change(operation: Operation): Operation {
     if (!this.isInInterrupt) return this.perform(operation);
     this.#changeSoon(operation);
@@ -132,7 +134,19 @@ export class PinDriver extends Peripheral<Edge> {
   }
 }
 
-const { call, init } = callsOf("gpio", PinDriver);
+const { call, init, driverOf } = callsOf<PinDriver>("gpio");
+
+export function checkOutput(pin: Pin): void {
+  driverOf(pin).checkOutput();
+}
+
+/** The port's own call, for a driver that has this pin as one of its own. */
+export function drivePin(pin: Pin, level: boolean): Operation {
+  const driver = driverOf(pin);
+  return driver.isInitialised
+    ? driver.driving(level)
+    : refuse("INVALID_STATE", `${driver.device} has been released`);
+}
 
 export const gpio = {
   /** Takes a line of a bank that the app lists under `uses:`. `BUSY` if another app has the line. */

@@ -1,6 +1,6 @@
 /** The board's RGB LEDs. Each channel is on or off, which makes eight colours. */
 import * as Effect from "effect/Effect";
-import { checkChoice } from "./arguments.ts";
+import { checkChoice } from "../kernel/syscall/arguments.ts";
 import { portCall } from "./calls/device.ts";
 import { LED } from "./devices.ts";
 import type { Operation, Rgb } from "./ports.ts";

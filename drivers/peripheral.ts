@@ -3,10 +3,7 @@
  * after another, and raises the events. A blocking call waits for it, so one that is interrupted
  * leaves its transfer to end in order.
  */
-import { inspect } from "node:util";
 import * as Effect from "effect/Effect";
-import * as Exit from "effect/Exit";
-import type { Caller } from "../kernel/caller.ts";
 import { Completion } from "../kernel/completion.ts";
 import type { Domain } from "../kernel/domain.ts";
 import { Oops } from "../kernel/errors.ts";
@@ -14,20 +11,13 @@ import { runHandler } from "../kernel/interrupt.ts";
 import { HIGHEST_PRIORITY } from "../kernel/priority-list.ts";
 import type { Body } from "../kernel/routine.ts";
 import { checkBody } from "../kernel/syscall/arguments.ts";
-import { syscall } from "../kernel/syscall/table.ts";
-import { Thread } from "../kernel/thread.ts";
+import { startHelper, type Thread } from "../kernel/thread.ts";
 import { type DriverError, refuse } from "./errors.ts";
 import { Inbox } from "./inbox.ts";
 import type { Operation } from "./ports.ts";
 
 /** Runs in the interrupt context, so it may not wait. A function or a generator function. */
 export type Handler<Event> = (event: Event) => unknown;
-
-/** What `init` gives. Every thread of the app may use it. */
-export interface Instance<Kind extends string> {
-  readonly kind: Kind;
-  readonly device: string;
-}
 
 /** Past this many operations that nobody waits for, more are lost, as a sample is on a busy converter. */
 const MOST_BEHIND = 64;
@@ -64,8 +54,8 @@ export abstract class Peripheral<Event> {
     this.#jobs = new Inbox(`for work on ${device}`);
   }
 
-  /** Opens the device, and gives this instance. */
-  start(): Operation<this> {
+  /** Opens the device. */
+  start(): Operation {
     const devices = initialised.get(this.domain) ?? new Set();
     initialised.set(this.domain, devices);
     if (devices.has(this.device))
@@ -77,7 +67,6 @@ export abstract class Peripheral<Event> {
         Effect.all(jobs, { discard: true }),
       );
       this.spawn(Effect.forever(runAll, { disableYield: true }));
-      return this;
     });
     return Effect.onError(started, () =>
       Effect.map(this.close(), () => void devices.delete(this.device)),
@@ -121,17 +110,10 @@ export abstract class Peripheral<Event> {
 
   /** It runs ahead of the app's own threads, as an interrupt would, until `uninit`. */
   protected spawn(body: Effect.Effect<unknown>): Thread {
-    const { domain, device: name } = this;
-    const thread = new Thread(domain, body, {
-      name,
-      priority: HIGHEST_PRIORITY,
-      privilege: "domain",
-      pool: domain.pool,
-      isHelper: true,
-    });
+    const thread = startHelper(this.domain, this.device, HIGHEST_PRIORITY, body);
     this.#threads.add(thread);
     thread.onDeath(() => this.#threads.delete(thread));
-    return thread.start();
+    return thread;
   }
 
   protected submit(job: Effect.Effect<void>): void {
@@ -166,67 +148,4 @@ export abstract class Peripheral<Event> {
       throw new Oops(`an interrupt handler cannot wait for ${this.device}; do it in a thread`);
     return new Completion(`for ${this.device}`);
   }
-}
-
-interface AnyDriver extends Instance<string> {
-  readonly isInitialised: boolean;
-  start(): Operation<this>;
-}
-
-type Methods<Driver> = {
-  [Key in keyof Driver]: Driver[Key] extends (...args: never[]) => unknown ? Key : never;
-}[keyof Driver] &
-  string;
-
-/** A driver's method as a call: the instance comes first, and the result is an effect. */
-export type CallOf<Kind extends string, Method> = Method extends (
-  ...args: infer Args
-) => infer Result
-  ? (
-      instance: Instance<Kind>,
-      ...args: Args
-    ) => [Result] extends [Effect.Effect<unknown, unknown>] ? Result : Effect.Effect<Result>
-  : never;
-
-interface DriverCalls<Driver extends AnyDriver> {
-  /** On an instance that is not initialised it is an oops, unless `evenUninitialised`. */
-  call<Name extends Methods<Driver>>(
-    name: Name,
-    evenUninitialised?: boolean,
-  ): CallOf<Driver["kind"], Driver[Name]>;
-  init<Args extends unknown[]>(
-    name: string,
-    make: (domain: Domain, ...args: Args) => Driver,
-  ): (...args: Args) => Operation<Instance<Driver["kind"]>>;
-  readonly initCheck: (instance: Instance<Driver["kind"]>) => Effect.Effect<boolean>;
-}
-
-/** Makes system calls of a driver's methods, so that misuse is an oops with its line, and a trace shows them. */
-export function callsOf<Driver extends AnyDriver>(
-  kind: Driver["kind"],
-  type: abstract new (...args: never[]) => Driver,
-): DriverCalls<Driver> {
-  const driverOf = (instance: unknown): Driver => {
-    if (instance instanceof type) return instance;
-    throw new Oops(
-      `${inspect(instance, { depth: 0 })} is not a ${kind} instance; is a yield* missing?`,
-    );
-  };
-  return {
-    call: (name, evenUninitialised) =>
-      syscall(`${kind}.${name}`, (_: Caller, instance: unknown, ...args: unknown[]) => {
-        const driver = driverOf(instance);
-        if (!driver.isInitialised && !evenUninitialised)
-          throw new Oops(`the driver for ${driver.device} is not initialised`);
-        const result = (driver[name] as (...args: unknown[]) => unknown)(...args);
-        return Effect.isEffect(result) ? (result as Effect.Effect<unknown>) : Exit.succeed(result);
-      }) as never,
-    init: (name, make) =>
-      syscall(`${kind}.${name}`, (caller: Caller, ...args) =>
-        make(caller.asThread("open a device").domain, ...args).start(),
-      ),
-    initCheck: syscall(`${kind}.initCheck`, (_: Caller, instance: unknown) =>
-      Exit.succeed(driverOf(instance).isInitialised),
-    ),
-  };
 }

@@ -39,12 +39,12 @@ export const USUAL_SERIAL: SerialSettings = {
 export const SERIAL_BITS_PER_BYTE = 10;
 
 /** The bits of nrfx's error mask. */
-export const LineError = { OVERRUN: 1, PARITY: 2, FRAMING: 4, BREAK: 8 } as const;
+export const LineErrorFlag = { OVERRUN: 1, PARITY: 2, FRAMING: 4, BREAK: 8 } as const;
 
 /** All run in the interrupt context. */
 export interface SerialListener {
   receive(bytes: Uint8Array): void;
-  /** Bits of `LineError`. A back end that has to poll for them does so only if this is given. */
+  /** Bits of `LineErrorFlag`. A back end that has to poll for them does so only if this is given. */
   lineError?(mask: number): void;
   /** The device has gone. Nothing more is received. */
   lost(cause: string): void;

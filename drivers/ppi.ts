@@ -1,11 +1,10 @@
 /** Wires a driver's events to another's tasks, as nRF's PPI does. No thread of the app runs in between. */
-import { inspect } from "node:util";
 import type { Caller } from "../kernel/caller.ts";
-import { Oops } from "../kernel/errors.ts";
 import { checkAccess } from "../kernel/syscall/permissions.ts";
 import { immediate, syscall } from "../kernel/syscall/table.ts";
 import type { Timer } from "../kernel/syscall/timer.ts";
 import type { Timer as KernelTimer } from "../kernel/timer.ts";
+import { Faces } from "./faces.ts";
 
 export interface PpiTask {
   readonly kind: "task";
@@ -19,72 +18,53 @@ export interface PpiChannel {
   readonly kind: "channel";
 }
 
-export class Task implements PpiTask {
-  readonly kind = "task";
-  /** Never blocks. */
-  readonly trigger: () => void;
+type Action = () => void;
 
-  constructor(trigger: () => void) {
-    this.trigger = trigger;
-  }
+const tasks = new Faces<PpiTask, Action>("a task");
+const events = new Faces<PpiEvent, PpiSource>("an event");
+/** Behind a channel is the way to disconnect it. */
+const channels = new Faces<PpiChannel, Action>("a channel");
+
+/** `action` must not block. */
+export function ppiTask(action: Action): PpiTask {
+  return tasks.make({ kind: "task" }, action);
 }
 
-export class Trigger implements PpiEvent {
-  readonly kind = "event";
-  readonly channels = new Set<Channel>();
+/** The driver's side of an event. */
+export class PpiSource {
+  readonly event: PpiEvent = events.make({ kind: "event" }, this);
+  readonly #channels = new Set<readonly Action[]>();
+
+  connect(actions: readonly Action[]): PpiChannel {
+    this.#channels.add(actions);
+    return channels.make({ kind: "channel" }, () => this.#channels.delete(actions));
+  }
 
   fire(): void {
-    for (const { tasks } of this.channels) for (const task of tasks) task.trigger();
+    for (const actions of this.#channels) for (const action of actions) action();
   }
 }
 
-class Channel implements PpiChannel {
-  readonly kind = "channel";
-  readonly event: Trigger;
-  readonly tasks: readonly Task[];
-
-  constructor(event: Trigger, tasks: readonly Task[]) {
-    this.event = event;
-    this.tasks = tasks;
-  }
-}
-
-function checked<Type>(
-  value: unknown,
-  type: abstract new (...args: never[]) => Type,
-  what: string,
-): Type {
-  if (value instanceof type) return value;
-  throw new Oops(`${inspect(value, { depth: 0 })} is not ${what}`);
-}
-
-const expiries = new WeakMap<KernelTimer, Trigger>();
+const expiries = new WeakMap<KernelTimer, PpiSource>();
 
 export const ppi = {
   /** From now on the event triggers these tasks, in this order. */
   connect: syscall(
     "ppi.connect",
-    immediate((_: Caller, event: PpiEvent, ...tasks: PpiTask[]): PpiChannel => {
-      const channel = new Channel(
-        checked(event, Trigger, "an event"),
-        tasks.map((task) => checked(task, Task, "a task")),
-      );
-      channel.event.channels.add(channel);
-      return channel;
-    }),
+    immediate(
+      (_: Caller, event: PpiEvent, ...targets: PpiTask[]): PpiChannel =>
+        events.behind(event).connect(targets.map((task) => tasks.behind(task))),
+    ),
   ),
 
   disconnect: syscall(
     "ppi.disconnect",
-    immediate((_: Caller, handle: PpiChannel): void => {
-      const channel = checked(handle, Channel, "a channel");
-      channel.event.channels.delete(channel);
-    }),
+    immediate((_: Caller, channel: PpiChannel): void => void channels.behind(channel)()),
   ),
 
   trigger: syscall(
     "ppi.trigger",
-    immediate((_: Caller, task: PpiTask): void => checked(task, Task, "a task").trigger()),
+    immediate((_: Caller, task: PpiTask): void => void tasks.behind(task)()),
   ),
 
   /** A kernel timer's expiry, as an event. */
@@ -92,10 +72,10 @@ export const ppi = {
     "ppi.timerEvent",
     immediate((caller: Caller, handle: Timer): PpiEvent => {
       const timer = checkAccess(caller, handle, "timer", "initialised").value as KernelTimer;
-      const event = expiries.get(timer) ?? new Trigger();
-      expiries.set(timer, event);
-      timer.observer = () => event.fire();
-      return event;
+      const source = expiries.get(timer) ?? new PpiSource();
+      expiries.set(timer, source);
+      timer.observer = () => source.fire();
+      return source.event;
     }),
   ),
 };

@@ -3,11 +3,10 @@ import * as Effect from "effect/Effect";
 import type { Completion } from "../kernel/completion.ts";
 import type { Domain } from "../kernel/domain.ts";
 import { Oops } from "../kernel/errors.ts";
-import { checkInteger } from "../kernel/syscall/arguments.ts";
+import { checkChoice, checkInteger } from "../kernel/syscall/arguments.ts";
 import {
   type Bytes,
   checkBuffer,
-  checkChoice,
   joinBytes,
   MOST_DMA_BYTES,
   NO_BYTES,
@@ -16,10 +15,11 @@ import {
 } from "./arguments.ts";
 import { spiPort } from "./calls/spi.ts";
 import { type DriverError, refuse } from "./errors.ts";
-import { type Pin, PinDriver } from "./gpio.ts";
-import { callsOf, type Handler, type Instance, Peripheral } from "./peripheral.ts";
+import { checkOutput, drivePin, type Pin } from "./gpio.ts";
+import { callsOf, type Instance } from "./instance.ts";
+import { type Handler, Peripheral } from "./peripheral.ts";
 import type { Operation, SpiSettings } from "./ports.ts";
-import { type PpiEvent, type PpiTask, Task, Trigger } from "./ppi.ts";
+import { type PpiEvent, PpiSource, type PpiTask, ppiTask } from "./ppi.ts";
 
 export type Spim = Instance<"spim">;
 
@@ -102,10 +102,7 @@ function reversed(byte: number): number {
 }
 
 function drive(pin: Pin | undefined, level: boolean): Operation {
-  if (!(pin instanceof PinDriver)) return Effect.void;
-  return pin.isInitialised
-    ? pin.driving(level)
-    : refuse("INVALID_STATE", `${pin.device} has been released`);
+  return pin === undefined ? Effect.void : drivePin(pin, level);
 }
 
 function checkSettings(config: SpimConfig | undefined): Settings {
@@ -113,17 +110,14 @@ function checkSettings(config: SpimConfig | undefined): Settings {
   checkChoice("mode", settings.mode, [0, 1, 2, 3]);
   checkChoice("bitOrder", settings.bitOrder, ["msb", "lsb"]);
   checkInteger("orc", settings.orc, 0, 0xff);
-  for (const name of ["ss", "dcx"] as const) {
-    if (settings[name] !== undefined && !(settings[name] instanceof PinDriver))
-      throw new Oops(`${name} must be a pin from gpio.output`);
-  }
+  for (const pin of [settings.ss, settings.dcx]) if (pin !== undefined) checkOutput(pin);
   return settings;
 }
 
 class SpimDriver extends Peripheral<SpimEvent> {
   readonly kind = "spim";
-  readonly #end = new Trigger();
-  readonly #start = new Task(() => this.#runArmed());
+  readonly #end = new PpiSource();
+  readonly #start = ppiTask(() => this.#runArmed());
   #settings: Settings;
   #mostFrequency = 0;
   #busyWith: Setup | undefined;
@@ -176,7 +170,7 @@ class SpimDriver extends Peripheral<SpimEvent> {
   }
 
   endEvent(): PpiEvent {
-    return this.#end;
+    return this.#end.event;
   }
 
   protected open(): Operation {
@@ -317,7 +311,7 @@ class SpimDriver extends Peripheral<SpimEvent> {
   }
 }
 
-const { call, init, initCheck } = callsOf("spim", SpimDriver);
+const { call, init, initCheck } = callsOf<SpimDriver>("spim");
 
 export const spim = {
   /** Takes a bus that the app lists under `uses:`. With a handler, transfers do not block. */

@@ -8,22 +8,16 @@ import * as Exit from "effect/Exit";
 import type { Caller } from "../kernel/caller.ts";
 import type { Domain } from "../kernel/domain.ts";
 import { Oops } from "../kernel/errors.ts";
-import { checkInteger } from "../kernel/syscall/arguments.ts";
+import { checkChoice, checkInteger } from "../kernel/syscall/arguments.ts";
 import { syscall } from "../kernel/syscall/table.ts";
-import {
-  type Bytes,
-  checkChoice,
-  joinBytes,
-  NO_BYTES,
-  toBytes,
-  withDefaults,
-} from "./arguments.ts";
+import { type Bytes, joinBytes, NO_BYTES, toBytes, withDefaults } from "./arguments.ts";
 import { checkAddress, i2cPort, MOST_I2C_BYTES, MOST_I2C_MESSAGES } from "./calls/i2c.ts";
 import { type DriverError, refuse } from "./errors.ts";
 import { lengthOf } from "./i2c-message.ts";
-import { callsOf, type Handler, type Instance, isInitialised, Peripheral } from "./peripheral.ts";
+import { callsOf, type Instance } from "./instance.ts";
+import { type Handler, isInitialised, Peripheral } from "./peripheral.ts";
 import type { I2cMessage, Operation } from "./ports.ts";
-import { type PpiEvent, Trigger } from "./ppi.ts";
+import { type PpiEvent, PpiSource } from "./ppi.ts";
 
 export type Twi = Instance<"twi">;
 
@@ -91,7 +85,7 @@ function dataOf(message: I2cMessage | undefined): Uint8Array {
 class TwiDriver extends Peripheral<TwiEvent> {
   readonly kind = "twi";
   readonly #frequency: number | undefined;
-  readonly #stopped = new Trigger();
+  readonly #stopped = new PpiSource();
   #isEnabled = false;
   /** The transfer that the driver is busy with. */
   #current: object | undefined;
@@ -126,12 +120,12 @@ class TwiDriver extends Peripheral<TwiEvent> {
     return this.#current !== undefined;
   }
 
-  dataCountGet(): number {
+  dataCount(): number {
     return this.#count;
   }
 
   stoppedEvent(): PpiEvent {
-    return this.#stopped;
+    return this.#stopped.event;
   }
 
   xfer(transfer: TwiTransfer, given?: TwiFlags): Operation<Uint8Array> {
@@ -217,7 +211,7 @@ class TwiDriver extends Peripheral<TwiEvent> {
   }
 }
 
-const { call, init, initCheck } = callsOf("twi", TwiDriver);
+const { call, init, initCheck } = callsOf<TwiDriver>("twi");
 
 export const twi = {
   /** Makes the app's driver for a bus that it lists under `uses:`. With a handler, transfers do not block. */
@@ -234,7 +228,7 @@ export const twi = {
   xfer: call("xfer"),
   isBusy: call("isBusy"),
   /** The bytes of the last transfer's last half; 0 after an error. */
-  dataCountGet: call("dataCountGet"),
+  dataCount: call("dataCount"),
   stoppedEvent: call("stoppedEvent"),
   /** Frees a bus whose SDA is held low. Only while the app has no driver for it. */
   busRecover: syscall(

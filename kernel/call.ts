@@ -6,7 +6,7 @@ import type { Caller } from "./caller.ts";
 import { Oops } from "./errors.ts";
 import { type AnyFiber, callerOf } from "./fiber-context.ts";
 import { pause } from "./switch-point.ts";
-import { atYieldSite } from "./yield-site.ts";
+import { atYieldSite, throwAtYield } from "./yield-site.ts";
 
 export type Entry<Args extends unknown[], A, E> = (
   caller: Caller,
@@ -25,6 +25,31 @@ export interface Uplink {
 /** A fiber that never blocks lets its siblings and the event loop in after this many calls. */
 const CALL_BUDGET = 128;
 
+/** What `yield*` delegates to. It lets go of the call, which so dies young even if its thread waits long. */
+class CallIterator {
+  #call: object | undefined;
+
+  constructor(call: object) {
+    this.#call = call;
+  }
+
+  next(result: unknown): IteratorResult<unknown> {
+    const call = this.#call;
+    this.#call = undefined;
+    return { done: call === undefined, value: call ?? result };
+  }
+
+  throw(error: unknown): IteratorResult<undefined> {
+    return throwAtYield(error);
+  }
+}
+
+/** Faults the caller's app for a check that has failed in the named call, and ends the call. */
+export function oopsIn(name: string, caller: Caller, message: string): Effect.Effect<never> {
+  caller.oops(atYieldSite(new Oops(`${name}: ${message}`), caller));
+  return Effect.interrupt;
+}
+
 export class Call<Args extends unknown[], A, E> extends Effectable.Class<A, E> {
   readonly #name: string;
   readonly #entry: Entry<Args, A, E>;
@@ -35,6 +60,10 @@ export class Call<Args extends unknown[], A, E> extends Effectable.Class<A, E> {
     this.#name = name;
     this.#entry = entry;
     this.#args = args;
+  }
+
+  override [Symbol.iterator](): Effect.EffectIterator<Effect.Effect<A, E>> {
+    return new CallIterator(this) as Effect.EffectIterator<Effect.Effect<A, E>>;
   }
 
   asEffect(): Effect.Effect<A, E> {
@@ -75,9 +104,7 @@ export class Call<Args extends unknown[], A, E> extends Effectable.Class<A, E> {
       const forwarded = kernel.uplink?.forward(this.#name, caller, this.#args);
       return (forwarded as Effect.Effect<A, E> | undefined) ?? this.#entry(caller, ...this.#args);
     } catch (error) {
-      if (!(error instanceof Oops)) return Effect.die(error);
-      caller.oops(atYieldSite(new Oops(`${this.#name}: ${error.message}`), caller));
-      return Effect.interrupt;
+      return error instanceof Oops ? oopsIn(this.#name, caller, error.message) : Effect.die(error);
     } finally {
       kernel.isInUserSyscall = isInUserSyscall;
       tracer?.called(caller, this.#name, start);

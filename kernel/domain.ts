@@ -29,7 +29,7 @@ export interface DomainOptions {
 }
 
 /** Enough for a hundred thousand objects, and small beside the board's 2 GB. */
-export const DOMAIN_POOL_BYTES: number = 16 * 1024 * 1024;
+const DOMAIN_POOL_BYTES: number = 16 * 1024 * 1024;
 
 export class Domain {
   readonly kernel: Kernel;

@@ -7,6 +7,7 @@ import * as Effect from "effect/Effect";
 import { type Fiber, getCurrent } from "effect/Fiber";
 import * as EffectScheduler from "effect/Scheduler";
 import * as EffectSupervisor from "effect/Supervisor";
+import { Alarm } from "./alarms.ts";
 import type { Caller } from "./caller.ts";
 import type { Thread } from "./thread.ts";
 
@@ -26,7 +27,7 @@ class FiberScheduler implements EffectScheduler.Scheduler, EffectScheduler.Sched
   readonly #caller: Caller;
   readonly #thread: Thread | undefined;
   /** Why `shouldYield` said yes, for the `scheduleTask` that Effect calls next. */
-  #pausing: "preempted" | "budget" | "interrupted" | undefined;
+  #pausing: "preempted" | "budget" | "interrupted" | "resumed" | undefined;
 
   static {
     readCaller = (scheduler) => (#caller in scheduler ? scheduler.#caller : undefined);
@@ -43,7 +44,7 @@ class FiberScheduler implements EffectScheduler.Scheduler, EffectScheduler.Sched
     // Effect resumes a fiber inline from a promise or a `Deferred`: send it through the ready queue.
     if (scheduler.current !== this.#thread) {
       // Its children end in its own thread, so what resumes such a fiber from outside is an interruption.
-      if (awaitingChildren.has(fiber)) this.#pausing = "interrupted";
+      this.#pausing = awaitingChildren.has(fiber) ? "interrupted" : "resumed";
       return true;
     }
     if (scheduler.switchPending) this.#pausing = "preempted";
@@ -60,16 +61,35 @@ class FiberScheduler implements EffectScheduler.Scheduler, EffectScheduler.Sched
     const thread = this.#thread;
     const pausing = this.#pausing;
     this.#pausing = undefined;
-    if (thread === undefined) return;
+    if (thread === undefined || pausing === undefined) {
+      this.#scheduleErrand(run);
+      return;
+    }
     const { scheduler, hostOperations } = thread.kernel;
-    // An interruption must reach a `race`'s fibers before they take what they have been handed.
-    if (pausing === "interrupted") {
-      if (!hostOperations.holdResult(thread, run)) scheduler.enqueueFirst(thread, { run });
-    } else if (pausing !== undefined) scheduler.pause(thread, { run }, pausing === "preempted");
-    else if (!hostOperations.holdResult(thread, run)) scheduler.yield(thread, { run });
+    if (pausing === "preempted" || pausing === "budget") {
+      scheduler.pause(thread, { run }, pausing === "preempted");
+    } else if (!hostOperations.holdResult(thread, run)) {
+      // An interruption must reach a `race`'s fibers before they take what they have been handed.
+      if (pausing === "interrupted") scheduler.enqueueFirst(thread, { run });
+      else scheduler.enqueue(thread, { run });
+    }
   }
 
+  /** Only the dispatcher runs tasks. */
   flush(): void {}
+
+  /**
+   * A yield, a fork, or the wake-ups of a `Queue`, `Semaphore` or `Latch`. Other threads may depend on
+   * those, so without a thread to run it, it runs as an interrupt. No fiber of a dead thread goes on there.
+   */
+  #scheduleErrand(run: () => void): void {
+    const thread = this.#thread;
+    const { kernel, domain } = this.#caller;
+    const abandon = (): void =>
+      kernel.arm(new Alarm(() => domain.isClosed || run()), kernel.clock.now());
+    if (thread === undefined || thread.state === "dead") abandon();
+    else kernel.scheduler.yield(thread, { run, abandon });
+  }
 }
 
 /** Keeps the thread's set of fibers, and tells a virtual clock which of them wait on the host. */

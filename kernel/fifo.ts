@@ -11,7 +11,7 @@ import { type Pollable, PollState, Watchers } from "./watch.ts";
 /** What a queued item costs the pool of whoever put it with `allocPut`. */
 export const FIFO_NODE_BYTES = 16;
 /** Zephyr's has no bound. One that grows this long has lost its reader. */
-export const MOST_FIFO_ITEMS: number = 2 ** 20;
+const MOST_FIFO_ITEMS: number = 2 ** 20;
 
 const NOTHING = Exit.succeed(null);
 

@@ -5,7 +5,7 @@
 
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
-import { drive } from "./driver.ts";
+import { runRoutine } from "./stepper.ts";
 
 type AnyEffect<A = unknown> = Effect.Effect<A, unknown, Scope>;
 
@@ -34,7 +34,7 @@ export function flawOfBody(body: unknown): string | undefined {
 /** Runs what a function returned: a routine, an effect or a promise. Anything else is its result. */
 export function settle(value: unknown): AnyEffect {
   if (Effect.isEffect(value)) return value as AnyEffect;
-  if (isRoutine(value)) return drive(value);
+  if (isRoutine(value)) return runRoutine(value);
   return value instanceof Promise ? Effect.promise(() => value) : Effect.succeed(value);
 }
 

@@ -249,3 +249,15 @@ export class Thread extends Caller implements Listed<Thread> {
     }
   }
 }
+
+/** Starts a thread that the runtime keeps for a domain, with the use of all its objects. */
+export function startHelper(domain: Domain, name: string, priority: number, body: Body): Thread {
+  const { pool } = domain;
+  return new Thread(domain, body, {
+    name,
+    priority,
+    pool,
+    privilege: "domain",
+    isHelper: true,
+  }).start();
+}

@@ -1,5 +1,6 @@
 /** A one-shot or periodic timer. Periods count from the last deadline, so it never drifts. */
-import * as Effect from "effect/Effect";
+import type * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
 import { Alarm } from "./alarms.ts";
 import type { Caller } from "./caller.ts";
 import type { Kernel } from "./kernel.ts";
@@ -8,7 +9,7 @@ import { WaitQueue } from "./wait-queue.ts";
 /** Further behind than this, as after the process was stopped, missed expiries are only counted. */
 const MOST_PERIODS_BEHIND = 64;
 
-const NOT_READ_YET = Effect.succeed(0);
+const NOT_READ_YET = Exit.succeed(0);
 
 /** Both run in the interrupt context. */
 export interface TimerHooks {
@@ -32,7 +33,7 @@ export class Timer {
     this.#waiters = new WaitQueue({
       purpose: `for ${label} to expire`,
       timedOut: () => NOT_READ_YET,
-      atResume: () => Effect.succeed(this.takeStatus()),
+      atResume: () => Exit.succeed(this.takeStatus()),
       giveBack: (status) => {
         this.#status += status;
         if (this.#status > 0) this.#wakeOne();
@@ -67,7 +68,7 @@ export class Timer {
   }
 
   statusSync(caller: Caller): Effect.Effect<number> {
-    if (this.#status > 0 || !this.#alarm.isArmed) return Effect.succeed(this.takeStatus());
+    if (this.#status > 0 || !this.#alarm.isArmed) return Exit.succeed(this.takeStatus());
     return this.#waiters.wait(caller, Infinity, undefined);
   }
 

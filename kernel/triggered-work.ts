@@ -8,7 +8,7 @@ import { type Pollable, Watch } from "./watch.ts";
 import { Work } from "./work.ts";
 import type { WorkQueue } from "./work-queue.ts";
 
-export interface Trigger {
+export interface WorkTrigger {
   /** 0 if an object was ready. */
   readonly pollResult: 0 | "EAGAIN";
   /** The state of each object, as `poll` gives them. */
@@ -22,13 +22,13 @@ export class TriggeredWork {
   readonly #timeout = new Alarm(() => this.#fire());
   #watching: { readonly watch: Watch; readonly queue: WorkQueue } | undefined;
   /** Set from the trigger until the handler starts. */
-  #trigger: Trigger | undefined;
+  #trigger: WorkTrigger | undefined;
 
-  constructor(kernel: Kernel, label: string, handler: (trigger: Trigger) => unknown) {
+  constructor(kernel: Kernel, label: string, handler: (trigger: WorkTrigger) => unknown) {
     this.#kernel = kernel;
     this.#label = label;
     this.#work = new Work(kernel, label, () => {
-      const trigger = this.#trigger as Trigger;
+      const trigger = this.#trigger as WorkTrigger;
       this.#trigger = undefined;
       return handler(trigger);
     });

@@ -45,6 +45,11 @@ export const KERNEL_WAIT: { readonly blockedOn: object } = { blockedOn: Object.f
 
 /** The waiter between `wait` and the running of its result, which is the very next step. */
 let arriving: Waiter<unknown, unknown, unknown>;
+/**
+ * A waiter that has served, for the next wait. Among thousands of threads a new one would outlive
+ * the young generation, and copying it would cost more than the wait.
+ */
+let spare: Waiter<unknown, unknown, unknown> | undefined;
 
 /** Puts the waiter that `wait` has just made into its queue. `resume` gets its outcome. */
 export function block(
@@ -73,7 +78,9 @@ export class WaitQueue<Request = void, A = void, E = never> extends PriorityList
   wait(caller: Caller, timeout: number, request: Request): Effect.Effect<A, E> {
     const thread = caller.asThread("wait");
     thread.kernel.scheduler.prepareToBlock();
-    arriving = new Waiter(this, thread, request, timeout) as Waiter<unknown, unknown, unknown>;
+    arriving = spare ?? new Waiter();
+    spare = undefined;
+    arriving.prepare(this as WaitQueue<unknown, unknown, unknown>, thread, request, timeout);
     return BLOCK as Effect.Effect<A, E>;
   }
 
@@ -97,10 +104,12 @@ export interface Wait {
   /** Whether time alone ends the wait. */
   readonly isDelay: boolean;
   abandon(): void;
+  /** Its outcome has been taken for good, and nothing refers to it any more. */
+  recycle(): void;
 }
 
 /** As an effect, it is the clean-up that Effect runs if the fiber is interrupted. */
-export class Waiter<Request, A, E>
+class Waiter<Request, A, E>
   extends Effectable.Class<void>
   implements Listed<Waiter<Request, A, E>>, Task, Wait
 {
@@ -108,22 +117,32 @@ export class Waiter<Request, A, E>
   next: Waiter<Request, A, E> = this;
   previous: Waiter<Request, A, E> = this;
   slot = 0;
-  readonly thread: Thread;
-  readonly request: Request;
-  readonly #queue: WaitQueue<Request, A, E>;
-  readonly #timeout: number;
+  thread!: Thread;
+  request!: Request;
+  #queue!: WaitQueue<Request, A, E>;
+  #timeout = Infinity;
   #resume: ((outcome: Effect.Effect<A, E>) => void) | undefined;
   #alarm: Alarm | undefined;
   #outcome: Effect.Effect<A, E> | undefined;
   /** A time-out lets its thread's pending hand-offs go first, once. */
   #mayGiveWay = false;
 
-  constructor(queue: WaitQueue<Request, A, E>, thread: Thread, request: Request, timeout: number) {
-    super();
+  prepare(
+    queue: WaitQueue<Request, A, E>,
+    thread: Thread,
+    request: Request,
+    timeout: number,
+  ): void {
     this.#queue = queue;
     this.thread = thread;
     this.request = request;
     this.#timeout = timeout;
+    this.#outcome = undefined;
+    this.#mayGiveWay = false;
+  }
+
+  recycle(): void {
+    spare = this as Waiter<unknown, unknown, unknown>;
   }
 
   get purpose(): string {
@@ -153,7 +172,7 @@ export class Waiter<Request, A, E>
     this.#queue.push(this, thread.priority);
     thread.addWait(this);
     if (timeout !== Infinity) {
-      this.#alarm = new Alarm(() => this.#expire());
+      this.#alarm ??= new Alarm(() => this.#expire());
       thread.kernel.arm(this.#alarm, thread.kernel.clock.now() + timeout);
     }
     thread.kernel.tracer?.waitBegan(thread, this);

@@ -9,7 +9,7 @@ import type { Domain } from "./domain.ts";
 import { fail, type KernelError } from "./errors.ts";
 import { withCaller } from "./fiber-context.ts";
 import { type Listed, PriorityList, UNLISTED } from "./priority-list.ts";
-import { Thread } from "./thread.ts";
+import { startHelper, type Thread } from "./thread.ts";
 import { WaitQueue } from "./wait-queue.ts";
 
 /** One submission. It keeps its place when it is cancelled under a flush, as Zephyr's marker does. */
@@ -57,18 +57,12 @@ export class WorkQueue {
 
   start(domain: Domain, { priority, noYield }: WorkQueueSettings): Thread {
     const step = withCaller((caller) => this.#step(caller, noYield));
-    const settings = {
-      name: this.#name,
-      priority,
-      pool: domain.pool,
-      privilege: "domain",
-      isHelper: true,
-    } as const;
-    this.thread = new Thread(
+    this.thread = startHelper(
       domain,
+      this.#name,
+      priority,
       Effect.forever(step, { disableYield: true }),
-      settings,
-    ).start();
+    );
     return this.thread;
   }
 

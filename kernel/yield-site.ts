@@ -13,7 +13,7 @@ const frames = new WeakMap<object, Frame | undefined>();
 /** Set while an error is thrown in only to learn the place, and must not get further. */
 let isProbing = false;
 
-function throwAtYield(error: unknown): IteratorResult<undefined> {
+export function throwAtYield(error: unknown): IteratorResult<undefined> {
   if (typeof error === "object" && error !== null && !sites.has(error)) {
     const site = {};
     Error.captureStackTrace(site);
@@ -25,8 +25,8 @@ function throwAtYield(error: unknown): IteratorResult<undefined> {
 
 /** A routine that a fiber is running. */
 export class Frame {
-  /** What it yielded last. */
-  awaited: Effect<unknown, unknown, unknown> | undefined;
+  /** What it yielded last. A system call is not kept: its iterator has a `throw` of its own. */
+  awaited: Effect<unknown, unknown, unknown> | "call" | undefined;
   readonly #routine: Generator<unknown, unknown, unknown>;
   readonly #fiber: object = Fiber.getCurrent() ?? this;
   readonly #outer: Frame | undefined = frames.get(this.#fiber);
@@ -42,9 +42,12 @@ export class Frame {
   }
 
   throw<Step>(error: unknown): IteratorResult<Step> {
-    // Looked up from the effect at hand, because an app bundles a copy of Effect of its own.
-    const iterator = this.awaited && Object.getPrototypeOf(this.awaited[Symbol.iterator]());
-    if (iterator !== undefined && iterator !== Object.prototype) iterator.throw ??= throwAtYield;
+    const { awaited } = this;
+    if (awaited !== undefined && awaited !== "call") {
+      // Looked up from the effect at hand, because an app bundles a copy of Effect of its own.
+      const iterator = Object.getPrototypeOf(awaited[Symbol.iterator]());
+      if (iterator !== Object.prototype) iterator.throw ??= throwAtYield;
+    }
     return this.#routine.throw(error) as IteratorResult<Step>;
   }
 

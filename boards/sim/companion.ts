@@ -19,7 +19,7 @@ import { Domain, type LogLevel } from "../../kernel/domain.ts";
 import { runHandler } from "../../kernel/interrupt.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { ObjectRecord } from "../../kernel/syscall/objects.ts";
-import { Thread } from "../../kernel/thread.ts";
+import { startHelper } from "../../kernel/thread.ts";
 import { bridge, clientOf } from "../../services/bridge/bridge.ts";
 import { messageOf } from "../../services/files/input-error.ts";
 import type { Ports } from "../builders.ts";
@@ -216,11 +216,5 @@ export function startCompanion(
     bridge.provide(Companion.version, () => COMPANION_VERSION),
     bridge.notify(CompanionNews.booted),
   ]);
-  new Thread(domain, setup, {
-    name,
-    priority: SKETCH_PRIORITY,
-    privilege: "domain",
-    pool: domain.pool,
-    isHelper: true,
-  }).start();
+  startHelper(domain, name, SKETCH_PRIORITY, setup);
 }

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect";
 import { refuse } from "../../drivers/errors.ts";
 import { Inbox } from "../../drivers/inbox.ts";
 import {
-  LineError,
+  LineErrorFlag,
   type Opening,
   type Operation,
   type SerialListener,
@@ -29,7 +29,7 @@ export class BridgeSerial implements SerialPort {
   constructor(client: CompanionClient) {
     this.#client = client;
     client.on(CompanionNews.received, (bytes, wereSomeLost) => {
-      if (wereSomeLost) this.#listener?.lineError?.(LineError.OVERRUN);
+      if (wereSomeLost) this.#listener?.lineError?.(LineErrorFlag.OVERRUN);
       if (bytes.length > 0) this.#listener?.receive(bytes);
     });
     client.onBoot(() => this.#lose("the MCU was reset"));

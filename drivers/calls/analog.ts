@@ -1,6 +1,5 @@
 import * as Effect from "effect/Effect";
-import { checkInteger } from "../../kernel/syscall/arguments.ts";
-import { checkChoice } from "../arguments.ts";
+import { checkChoice, checkInteger } from "../../kernel/syscall/arguments.ts";
 import { ANALOG_INPUTS } from "../devices.ts";
 import { refuse } from "../errors.ts";
 import type { Operation } from "../ports.ts";

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { Oops } from "../../kernel/errors.ts";
-import { checkChoice } from "../arguments.ts";
+import { checkChoice } from "../../kernel/syscall/arguments.ts";
 import { GPIO_BANK } from "../devices.ts";
 import { Inbox } from "../inbox.ts";
 import type { Edge, GpioLine, GpioPort, LineSettings, Opening, Operation } from "../ports.ts";

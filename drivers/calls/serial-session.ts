@@ -5,7 +5,7 @@ import { Completion } from "../../kernel/completion.ts";
 import { type DriverError, refuse } from "../errors.ts";
 import { Inbox } from "../inbox.ts";
 import {
-  LineError,
+  LineErrorFlag,
   type Opening,
   type Operation,
   type SerialListener,
@@ -140,6 +140,6 @@ export class SerialSession {
     if (this.#isOverrun) return;
     this.#unreadBytes += NEWS_BYTES + bytes;
     this.#isOverrun = this.#unreadBytes > MOST_UNREAD_BYTES;
-    this.#news.put(this.#isOverrun ? { errors: LineError.OVERRUN } : news);
+    this.#news.put(this.#isOverrun ? { errors: LineErrorFlag.OVERRUN } : news);
   }
 }

@@ -1,7 +1,6 @@
 import type * as Effect from "effect/Effect";
-import { checkInteger } from "../../kernel/syscall/arguments.ts";
+import { checkChoice, checkInteger } from "../../kernel/syscall/arguments.ts";
 import { copyBytes } from "../../kernel/syscall/user-memory.ts";
-import { checkChoice } from "../arguments.ts";
 import { SERIAL_PORT } from "../devices.ts";
 import type { Operation, SerialSettings } from "../ports.ts";
 import { Claims } from "./claims.ts";

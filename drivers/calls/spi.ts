@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
-import { checkInteger } from "../../kernel/syscall/arguments.ts";
+import { checkChoice, checkInteger } from "../../kernel/syscall/arguments.ts";
 import { copyBytes } from "../../kernel/syscall/user-memory.ts";
-import { checkChoice, MOST_DMA_BYTES, NO_BYTES } from "../arguments.ts";
+import { MOST_DMA_BYTES, NO_BYTES } from "../arguments.ts";
 import { SPI_BUS } from "../devices.ts";
 import type { Operation, SpiPort, SpiSettings } from "../ports.ts";
 import { Claims } from "./claims.ts";

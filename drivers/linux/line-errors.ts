@@ -1,5 +1,5 @@
 /** A tty reports line errors only as counters, so they are polled, and not tied to a byte. */
-import { LineError } from "../ports.ts";
+import { LineErrorFlag } from "../ports.ts";
 import { libc } from "./libc.ts";
 
 const TIOCGICOUNT = 0x545d;
@@ -7,11 +7,11 @@ const COUNTER_COUNT = 20;
 const POLL_MILLIS = 50;
 /** Indices into `struct serial_icounter_struct`. Both the UART and the tty's buffer can overrun. */
 const COUNTERS = [
-  [6, LineError.FRAMING],
-  [7, LineError.OVERRUN],
-  [8, LineError.PARITY],
-  [9, LineError.BREAK],
-  [10, LineError.OVERRUN],
+  [6, LineErrorFlag.FRAMING],
+  [7, LineErrorFlag.OVERRUN],
+  [8, LineErrorFlag.PARITY],
+  [9, LineErrorFlag.BREAK],
+  [10, LineErrorFlag.OVERRUN],
 ] as const;
 
 /** Nothing if the driver keeps no counters, as with a pty, or if the device has gone. */

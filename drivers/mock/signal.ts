@@ -2,7 +2,7 @@
 export type Signal = (time: number) => number;
 
 /** Each takes the phase, from 0 to 1, and swings between -1 and 1. */
-export const SHAPES = {
+const SHAPES = {
   sine: (phase: number): number => Math.sin(2 * Math.PI * phase),
   square: (phase: number): number => (phase < 0.5 ? 1 : -1),
   triangle: (phase: number): number => 1 - 4 * Math.abs(((phase + 0.25) % 1) - 0.5),

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect";
 import type { Kernel } from "../../kernel/kernel.ts";
 import {
-  LineError,
+  LineErrorFlag,
   type Opening,
   type Operation,
   type SerialListener,
@@ -28,10 +28,10 @@ export const UART_ECHO: UartTarget = { connect: (send) => ({ receive: send }) };
 export const NO_UART_TARGET: UartTarget = { connect: () => ({}) };
 
 const LINE_FAULTS = new Map<Fault, number>([
-  ["overrun", LineError.OVERRUN],
-  ["parity", LineError.PARITY],
-  ["framing", LineError.FRAMING],
-  ["break", LineError.BREAK],
+  ["overrun", LineErrorFlag.OVERRUN],
+  ["parity", LineErrorFlag.PARITY],
+  ["framing", LineErrorFlag.FRAMING],
+  ["break", LineErrorFlag.BREAK],
 ]);
 
 export class MockUart implements SerialPort {
@@ -77,7 +77,7 @@ export class MockUart implements SerialPort {
       wiring.onLog?.(`RX ${Buffer.from(bytes).toString("hex")}`);
       const faults = [...LINE_FAULTS].reduce(
         (mask, [fault, bit]) => (wiring.has(fault) ? mask | bit : mask),
-        farRate === baudRate ? 0 : LineError.FRAMING,
+        farRate === baudRate ? 0 : LineErrorFlag.FRAMING,
       );
       if (faults === 0) listener.receive(bytes);
       else listener.lineError?.(faults);

@@ -16,7 +16,7 @@ export const Register = {
 } as const;
 export const IDENTITY = 0x6c;
 /** In `CTRL3_C`: outputs hold still while they are read, and the pointer moves on by itself. */
-export const BLOCK_UPDATE = 0x40;
+const BLOCK_UPDATE = 0x40;
 export const AUTO_INCREMENT = 0x04;
 /** In `STATUS`: both sensors have a new sample. */
 export const BOTH_READY = 0x03;

@@ -2,13 +2,13 @@
 import * as Effect from "effect/Effect";
 import { joinBytes, NO_BYTES } from "../arguments.ts";
 import { refuse } from "../errors.ts";
-import { LineError, type Operation } from "../ports.ts";
+import { LineErrorFlag, type Operation } from "../ports.ts";
 
 export type ReceiverEvent =
   | { readonly type: "RX_DONE"; readonly buffer: Uint8Array; readonly length: number }
   | { readonly type: "RX_BUF_REQUEST" | "RX_BUF_TOO_LATE" }
   | { readonly type: "RX_DISABLED"; readonly flushCount: number }
-  | { readonly type: "ERROR"; readonly mask: number };
+  | { readonly type: "ERROR"; readonly errorMask: number };
 
 export interface RxFlags {
   /** Lets an abort move on to the next buffer. */
@@ -82,7 +82,8 @@ export class Receiver {
     if (this.state !== "on") return;
     const all = joinBytes(this.#fifo, bytes);
     this.#fifo = all.slice(0, FIFO_BYTES);
-    if (all.length > FIFO_BYTES) this.#host.raise({ type: "ERROR", mask: LineError.OVERRUN });
+    if (all.length > FIFO_BYTES)
+      this.#host.raise({ type: "ERROR", errorMask: LineErrorFlag.OVERRUN });
   }
 
   abort(disableAll: boolean, sync: boolean): Operation {

@@ -5,12 +5,13 @@ import type { Domain } from "../../kernel/domain.ts";
 import { fail, type KernelError } from "../../kernel/errors.ts";
 import {
   checkFunction,
-  checkInteger,
+  checkOptions,
   MOST_TRANSFER_BYTES,
 } from "../../kernel/syscall/arguments.ts";
 import { type Timeout, toMicros } from "../../kernel/timeout.ts";
-import { type Bytes, checkBuffer, toBytes } from "../arguments.ts";
-import { callsOf, type Handler, type Instance } from "../peripheral.ts";
+import { type Bytes, checkRoom, toBytes } from "../arguments.ts";
+import { callsOf, type Instance } from "../instance.ts";
+import type { Handler } from "../peripheral.ts";
 import { type LinkEvent, type Sending, type SerialConfig, SerialDriver } from "./serial-driver.ts";
 
 export type UartAsync = Instance<"uartAsync">;
@@ -30,7 +31,7 @@ export type UartAsyncEvent =
     }
   | { readonly type: "RX_BUF_REQUEST" | "RX_DISABLED" }
   | { readonly type: "RX_BUF_RELEASED"; readonly buffer: Uint8Array }
-  /** The reason is bits of `LineError`. */
+  /** The reason is bits of `LineErrorFlag`. */
   | { readonly type: "RX_STOPPED"; readonly reason: number };
 
 export type UartAsyncConfig = SerialConfig & { readonly handler: Handler<UartAsyncEvent> };
@@ -41,16 +42,6 @@ interface Reception {
   readonly idleMicros: number;
   filled: number;
   reported: number;
-}
-
-function checkRoom(buffer: Uint8Array): Uint8Array {
-  checkInteger(
-    "the buffer's length",
-    checkBuffer("the buffer", buffer, Uint8Array).length,
-    1,
-    MOST_TRANSFER_BYTES,
-  );
-  return buffer;
 }
 
 class UartAsyncDriver extends SerialDriver<UartAsyncEvent> {
@@ -80,7 +71,7 @@ class UartAsyncDriver extends SerialDriver<UartAsyncEvent> {
 
   rxEnable(buffer: Uint8Array, idleTimeout?: Timeout): Effect.Effect<void, KernelError<"EBUSY">> {
     const reception = {
-      buffers: [checkRoom(buffer)],
+      buffers: [checkRoom(buffer, Uint8Array, MOST_TRANSFER_BYTES)],
       idleMicros: toMicros(idleTimeout, this.domain.kernel.clock),
       filled: 0,
       reported: 0,
@@ -98,7 +89,7 @@ class UartAsyncDriver extends SerialDriver<UartAsyncEvent> {
     if (this.#reception === undefined) return fail("EACCES", `${this.device} is not receiving`);
     if (this.#reception.buffers.length === 2)
       return fail("EBUSY", "the next buffer is set already");
-    this.#reception.buffers.push(checkRoom(buffer));
+    this.#reception.buffers.push(checkRoom(buffer, Uint8Array, MOST_TRANSFER_BYTES));
     return Effect.void;
   }
 
@@ -179,15 +170,14 @@ class UartAsyncDriver extends SerialDriver<UartAsyncEvent> {
   }
 }
 
-const { call, init } = callsOf("uartAsync", UartAsyncDriver);
+const { call, init } = callsOf<UartAsyncDriver>("uartAsync");
 
 export const uartAsync = {
   /** Takes a serial port that the app lists under `uses:`. */
-  init: init(
-    "init",
-    (domain: Domain, device: string, { handler, ...config }: UartAsyncConfig) =>
-      new UartAsyncDriver(domain, device, config, checkFunction("handler", handler)),
-  ),
+  init: init("init", (domain: Domain, device: string, given: UartAsyncConfig) => {
+    const { handler, ...config } = checkOptions(given, "{ handler }");
+    return new UartAsyncDriver(domain, device, config, checkFunction("handler", handler));
+  }),
   uninit: call("uninit"),
   /** Past the time-out, if there is one, it is aborted. */
   tx: call("tx"),

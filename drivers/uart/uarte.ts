@@ -2,19 +2,13 @@
 import * as Effect from "effect/Effect";
 import type { Completion } from "../../kernel/completion.ts";
 import type { Domain } from "../../kernel/domain.ts";
-import { checkInteger } from "../../kernel/syscall/arguments.ts";
-import {
-  type Bytes,
-  checkBuffer,
-  checkChoice,
-  MOST_DMA_BYTES,
-  toBytes,
-  withDefaults,
-} from "../arguments.ts";
+import { checkChoice } from "../../kernel/syscall/arguments.ts";
+import { type Bytes, checkRoom, MOST_DMA_BYTES, toBytes, withDefaults } from "../arguments.ts";
 import { type DriverError, refuse } from "../errors.ts";
-import { callsOf, type Handler, type Instance } from "../peripheral.ts";
-import { LineError, type Operation } from "../ports.ts";
-import { type PpiEvent, type PpiTask, Task, Trigger } from "../ppi.ts";
+import { callsOf, type Instance } from "../instance.ts";
+import type { Handler } from "../peripheral.ts";
+import { LineErrorFlag, type Operation } from "../ports.ts";
+import { type PpiEvent, PpiSource, type PpiTask, ppiTask } from "../ppi.ts";
 import { Receiver, type ReceiverEvent, type RxFlags } from "./receiver.ts";
 import { type LinkEvent, type Sending, type SerialConfig, SerialDriver } from "./serial-driver.ts";
 
@@ -43,7 +37,7 @@ export interface TxFlags {
 }
 
 function describeErrors(mask: number): string {
-  return Object.entries(LineError)
+  return Object.entries(LineErrorFlag)
     .flatMap(([name, bit]) => (mask & bit ? name.toLowerCase() : []))
     .join(", ");
 }
@@ -59,10 +53,10 @@ class UarteDriver extends SerialDriver<UarteEvent> {
       }),
     takeWaiting: () => this.takeWaiting(),
   });
-  readonly #events = { ENDRX: new Trigger(), ENDTX: new Trigger() };
+  readonly #events = { ENDRX: new PpiSource(), ENDTX: new PpiSource() };
   readonly #tasks = {
-    STOPRX: new Task(() => this.#receiver.halt()),
-    STOPTX: new Task(() => this.#abortSending()),
+    STOPRX: ppiTask(() => this.#receiver.halt()),
+    STOPTX: ppiTask(() => this.#abortSending()),
   };
   /** The active transfer, and those behind it. */
   #sending: Sending[] = [];
@@ -121,13 +115,7 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   }
 
   rxBufferSet(buffer: Uint8Array): Operation {
-    checkInteger(
-      "the buffer's length",
-      checkBuffer("the buffer", buffer, Uint8Array).length,
-      1,
-      MOST_DMA_BYTES,
-    );
-    return this.#receiver.bufferSet(buffer);
+    return this.#receiver.bufferSet(checkRoom(buffer, Uint8Array, MOST_DMA_BYTES));
   }
 
   rx(buffer: Uint8Array): Operation {
@@ -160,7 +148,7 @@ class UarteDriver extends SerialDriver<UarteEvent> {
     return aborted;
   }
 
-  errorsrcGet(): number {
+  errorsrc(): number {
     const errors = this.#errors;
     this.#errors = 0;
     return errors;
@@ -197,7 +185,7 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   }
 
   event(name: "ENDRX" | "ENDTX"): PpiEvent {
-    return this.#events[checkChoice("the event", name, ["ENDRX", "ENDTX"])];
+    return this.#events[checkChoice("the event", name, ["ENDRX", "ENDTX"])].event;
   }
 
   protected consume(bytes: Uint8Array): number {
@@ -214,7 +202,7 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   }
 
   protected onLineError(mask: number): void {
-    this.#fromReceiver({ type: "ERROR", mask });
+    this.#fromReceiver({ type: "ERROR", errorMask: mask });
   }
 
   protected override onLink(event: LinkEvent): void {
@@ -242,8 +230,10 @@ class UarteDriver extends SerialDriver<UarteEvent> {
           : refuse("FORBIDDEN", `the reception on ${this.device} was stopped`),
       );
     } else if (event.type === "ERROR" && this.handler === undefined) {
-      this.#errors |= event.mask;
-      this.#endReading(refuse("INTERNAL", `${this.device} reports: ${describeErrors(event.mask)}`));
+      this.#errors |= event.errorMask;
+      this.#endReading(
+        refuse("INTERNAL", `${this.device} reports: ${describeErrors(event.errorMask)}`),
+      );
     }
     this.raise(event);
   }
@@ -290,7 +280,7 @@ class UarteDriver extends SerialDriver<UarteEvent> {
   }
 }
 
-const { call, init, initCheck } = callsOf("uarte", UarteDriver);
+const { call, init, initCheck } = callsOf<UarteDriver>("uarte");
 
 export const uarte = {
   /** Takes a serial port that the app lists under `uses:`. With a handler, transfers do not block. */
@@ -315,8 +305,8 @@ export const uarte = {
   /** Without a handler: how many bytes the last buffer got, also if its `rx` was timed out. */
   rxReady: call("rxReady"),
   rxAbort: call("rxAbort"),
-  /** Without a handler: the bits of `LineError` since the last call. */
-  errorsrcGet: call("errorsrcGet"),
+  /** Without a handler: the bits of `LineErrorFlag` since the last call. */
+  errorsrc: call("errorsrc"),
   rxNewDataCheck: call("rxNewDataCheck"),
   /** Turns on `RX_BYTE`, which comes once for each burst. */
   rxdrdyEnable: call("rxdrdyEnable"),

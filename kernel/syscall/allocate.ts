@@ -3,6 +3,7 @@ import * as Exit from "effect/Exit";
 import type { Caller } from "../caller.ts";
 import { fail, type KernelError, Oops } from "../errors.ts";
 import { Thread } from "../thread.ts";
+import { checkKeys } from "./arguments.ts";
 import { type Handle, ObjectRecord, type ObjectType } from "./objects.ts";
 import { checkAccess, type InitCheck } from "./permissions.ts";
 import { stringCopy } from "./user-memory.ts";
@@ -63,6 +64,7 @@ export function createObject<Kind extends string, Value extends object, Item, E 
   options: ObjectOptions | undefined,
   make: Build<NoInfer<Value>, E>,
 ): Exit.Exit<Handle<Kind, Item>, E | KernelError<"ENOMEM">> {
+  if (options !== undefined) checkKeys(options, [...(type.options ?? []), "name"]);
   const record = allocateObject(caller, type.kind, options?.name);
   if (record === undefined) return outOfMemory(caller, `a ${type.kind}`);
   const outcome = build(record, make);

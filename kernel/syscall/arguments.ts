@@ -26,6 +26,23 @@ export function checkOptions<Options>(options: Options, example: string): Option
   throw new Oops(`it takes options, such as ${example}, not ${inspect(options)}`);
 }
 
+export function checkChoice<const Choice>(
+  name: string,
+  value: Choice,
+  choices: readonly Choice[],
+): Choice {
+  if (choices.includes(value)) return value;
+  throw new Oops(
+    `${name} must be one of ${choices.map((choice) => inspect(choice)).join(", ")}, not ${inspect(value)}`,
+  );
+}
+
+/** A misspelt option must not be ignored. */
+export function checkKeys(options: object, keys: readonly string[]): void {
+  for (const key of Object.keys(checkOptions(options, `{ ${keys[0]} }`)))
+    checkChoice("an option", key, keys);
+}
+
 export function checkBody(name: string, body: Body): Body {
   const flaw = flawOfBody(body);
   if (flaw !== undefined) throw new Oops(`${name} ${flaw}`);

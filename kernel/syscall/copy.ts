@@ -4,7 +4,7 @@ import { Oops } from "../errors.ts";
 import { recordOf } from "./objects.ts";
 
 /** A cycle ends here too. */
-export const MOST_MESSAGE_DEPTH = 32;
+const MOST_MESSAGE_DEPTH = 32;
 /** Counted about as V8 stores it: by values, objects, and the length of each string and byte array. */
 export const MOST_MESSAGE_BYTES: number = 1024 * 1024;
 export const VALUE_BYTES = 8;

@@ -17,7 +17,7 @@ export interface EventWaitOptions {
   readonly reset?: boolean;
 }
 
-export const EVENT: ObjectType<"event", EventFlags> = { kind: "event" };
+const EVENT: ObjectType<"event", EventFlags> = { kind: "event" };
 
 const cleared: Build<EventFlags, never> = ({ label }) => Exit.succeed(new EventFlags(label));
 

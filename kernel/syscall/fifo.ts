@@ -17,7 +17,7 @@ import { immediate, syscall } from "./table.ts";
 
 export type Fifo<T = unknown> = Handle<"fifo", T>;
 
-export const FIFO: ObjectType<"fifo", Queue> = { kind: "fifo" };
+const FIFO: ObjectType<"fifo", Queue> = { kind: "fifo" };
 
 const empty: Build<Queue, never> = ({ label }) => Exit.succeed(new Queue(label));
 

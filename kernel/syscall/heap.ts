@@ -11,7 +11,7 @@ import { immediate, syscall } from "./table.ts";
 
 export type Heap = Handle<"heap">;
 
-export const HEAP: ObjectType<"heap", ResourcePool> = { kind: "heap" };
+export const HEAP: ObjectType<"heap", ResourcePool> = { kind: "heap", options: ["size"] };
 
 /** Resource pools, which `thread.heapAssign` gives to threads. */
 export const heap = {

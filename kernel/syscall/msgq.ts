@@ -33,7 +33,10 @@ export interface MsgqAttrs extends MsgqSize {
 
 type InitError = KernelError<"EINVAL" | "ENOMEM">;
 
-export const MSGQ: ObjectType<"msgq", MessageQueue> = { kind: "msgq" };
+export const MSGQ: ObjectType<"msgq", MessageQueue> = {
+  kind: "msgq",
+  options: ["maxMsgs", "msgSize"],
+};
 
 function queueOf<T>(caller: Caller, queue: Msgq<T>): MessageQueue<T> {
   return checkObject(caller, queue, MSGQ) as MessageQueue<T>;

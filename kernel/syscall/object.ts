@@ -21,7 +21,7 @@ const KINDS = [
   "sem",
   "mutex",
   "timer",
-  "signal",
+  "pollSignal",
   "fifo",
   "msgq",
   "pipe",

@@ -4,13 +4,15 @@ import type { Thread } from "../thread.ts";
 import type { ResourcePool } from "./pool.ts";
 
 /** What an object may do when it is freed or initialised again. */
-export interface Releasable {
+interface Releasable {
   release?(): void;
 }
 
 /** Names a type of object at run time, and its implementation at compile time. */
 export interface ObjectType<Kind extends string, Value> {
   readonly kind: Kind;
+  /** The options that its `create` takes, beside `name`. */
+  readonly options?: readonly string[];
   /** Never set. */
   readonly value?: Value;
 }

@@ -25,7 +25,7 @@ export interface PipeSize {
   readonly size: number;
 }
 
-export const PIPE: ObjectType<"pipe", BytePipe> = { kind: "pipe" };
+const PIPE: ObjectType<"pipe", BytePipe> = { kind: "pipe", options: ["size"] };
 
 function sized(caller: Caller, options: PipeSize): Build<BytePipe, KernelError<"ENOMEM">> {
   const { size } = checkOptions(options, "{ size: 256 }");

@@ -18,14 +18,14 @@ import type { Handle, ObjectType } from "./objects.ts";
 import { checkAccess, checkObject } from "./permissions.ts";
 import { immediate, syscall } from "./table.ts";
 
-export type PollSignal = Handle<"signal">;
-export type PollTarget = Handle<"sem" | "fifo" | "msgq" | "pipe" | "signal">;
+export type PollSignal = Handle<"pollSignal">;
+export type PollTarget = Handle<"sem" | "fifo" | "msgq" | "pipe" | "pollSignal">;
 
-export const MOST_POLLED = 1024;
+const MOST_POLLED = 1024;
 /** What each polled object costs a user thread's pool while it waits. */
 const ENTRY_BYTES = 24;
 
-const SIGNAL: ObjectType<"signal", Signal> = { kind: "signal" };
+const SIGNAL: ObjectType<"pollSignal", Signal> = { kind: "pollSignal" };
 
 export function checkPollable(caller: Caller, handles: readonly PollTarget[]): Pollable[] {
   if (!Array.isArray(handles) || handles.length > MOST_POLLED) {
@@ -34,7 +34,7 @@ export function checkPollable(caller: Caller, handles: readonly PollTarget[]): P
   return Array.from(handles, (handle) => {
     const { value, label } = checkAccess(caller, handle, undefined, "initialised");
     if (value !== undefined && "watchers" in value) return value as Pollable;
-    throw new Oops(`${label} cannot be polled (EBADF); a sem, fifo, msgq, pipe or signal can`);
+    throw new Oops(`${label} cannot be polled (EBADF); a sem, fifo, msgq, pipe or pollSignal can`);
   });
 }
 

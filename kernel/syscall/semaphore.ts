@@ -19,7 +19,7 @@ export interface SemCounts {
   readonly limit?: number;
 }
 
-export const SEM: ObjectType<"sem", Semaphore> = { kind: "sem" };
+const SEM: ObjectType<"sem", Semaphore> = { kind: "sem", options: ["count", "limit"] };
 
 function counting({
   count = 0,

@@ -24,7 +24,10 @@ export interface SpawnOptions {
   readonly essential?: boolean;
 }
 
-export const THREAD: ObjectType<"thread", Thread> = { kind: "thread" };
+export const THREAD: ObjectType<"thread", Thread> = {
+  kind: "thread",
+  options: ["priority", "inheritPerms", "delay", "user", "essential"],
+};
 
 function attach(thread: Thread, record: ObjectRecord): void {
   thread.record = record;

@@ -34,6 +34,21 @@ export function isNamedSyscall(name: string): boolean {
   return namedCalls.has(name);
 }
 
+const deviceCalls = new Set<string>();
+
+/** A named call that may always block, so that other threads may run even if it turns out not to. */
+export function deviceSyscall<Args extends [string, ...unknown[]], A, E>(
+  name: string,
+  entry: Entry<Args, A, E>,
+): (...args: Args) => Effect<A, E> {
+  deviceCalls.add(name);
+  return namedSyscall(name, entry);
+}
+
+export function isDeviceSyscall(name: string): boolean {
+  return deviceCalls.has(name);
+}
+
 /** For calls that arrive by name, from another process. The entry checks the arguments as for any caller. */
 export function entryOf(name: string): Entry<unknown[], unknown, unknown> | undefined {
   return table.get(name) as Entry<unknown[], unknown, unknown> | undefined;

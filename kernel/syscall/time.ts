@@ -34,6 +34,11 @@ export const busyWait: (duration: Timeout) => Effect.Effect<void> = syscall(
   },
 );
 
+/** Microseconds since boot on the scale of `uptime`; now, for nothing. */
+export function uptimeAt(caller: Caller, deadline: number | undefined): number {
+  return (deadline ?? caller.kernel.clock.now()) / 1000;
+}
+
 /** Microseconds since boot as the milliseconds from now; 0 for nothing or the past. */
 export function millisUntil(caller: Caller, deadline: number | undefined): number {
   return Math.max(0, (deadline ?? 0) - caller.kernel.clock.now()) / 1000;

@@ -11,7 +11,7 @@ import { checkBody } from "./arguments.ts";
 import type { Handle, ObjectType } from "./objects.ts";
 import { checkObject } from "./permissions.ts";
 import { immediate, syscall } from "./table.ts";
-import { millisUntil } from "./time.ts";
+import { millisUntil, uptimeAt } from "./time.ts";
 
 export type Timer = Handle<"timer">;
 
@@ -22,7 +22,7 @@ export interface TimerHandlers {
   readonly stop?: Body;
 }
 
-const TIMER: ObjectType<"timer", KernelTimer> = { kind: "timer" };
+const TIMER: ObjectType<"timer", KernelTimer> = { kind: "timer", options: ["expiry", "stop"] };
 
 function handledBy(
   { domain, kernel }: Caller,
@@ -105,9 +105,8 @@ export const timer = {
   /** The uptime at which it expires; now, if it is stopped. */
   expires: syscall(
     "timer.expires",
-    immediate(
-      (caller: Caller, handle: Timer): number =>
-        (checkObject(caller, handle, TIMER).deadline ?? caller.kernel.clock.now()) / 1000,
+    immediate((caller: Caller, handle: Timer): number =>
+      uptimeAt(caller, checkObject(caller, handle, TIMER).deadline),
     ),
   ),
 };

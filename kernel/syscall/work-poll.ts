@@ -3,7 +3,7 @@ import * as Exit from "effect/Exit";
 import type { Caller } from "../caller.ts";
 import type { KernelError } from "../errors.ts";
 import { type Timeout, toMicros } from "../timeout.ts";
-import { TriggeredWork as Item, type Trigger } from "../triggered-work.ts";
+import { TriggeredWork as Item, type WorkTrigger } from "../triggered-work.ts";
 import type { WorkQueue as Queue } from "../work-queue.ts";
 import { createObject, type ObjectOptions } from "./allocate.ts";
 import { checkFunction } from "./arguments.ts";
@@ -39,7 +39,7 @@ export const workPoll = {
     "workPoll.create",
     (
       caller: Caller,
-      handler: (self: TriggeredWork, trigger: Trigger) => unknown,
+      handler: (self: TriggeredWork, trigger: WorkTrigger) => unknown,
       options?: ObjectOptions,
     ): Effect<TriggeredWork, KernelError<"ENOMEM">> => {
       checkFunction("the handler", handler);

@@ -28,7 +28,10 @@ interface Queue {
 }
 
 const ITEM: ObjectType<"user work", Item> = { kind: "user work" };
-const QUEUE: ObjectType<"user work queue", Queue> = { kind: "user work queue" };
+const QUEUE: ObjectType<"user work queue", Queue> = {
+  kind: "user work queue",
+  options: ["priority"],
+};
 
 function serve(items: Fifo<Item>): Effect.Effect<never, unknown> {
   const runNext = Effect.flatMap(

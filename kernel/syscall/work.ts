@@ -9,7 +9,7 @@ import { checkFunction } from "./arguments.ts";
 import type { Handle, ObjectType } from "./objects.ts";
 import { checkObject } from "./permissions.ts";
 import { immediate, syscall } from "./table.ts";
-import { millisUntil } from "./time.ts";
+import { millisUntil, uptimeAt } from "./time.ts";
 import { systemQueue, WORK_QUEUE, type WorkQueue } from "./work-queue.ts";
 
 export type Work = Handle<"work">;
@@ -151,9 +151,8 @@ export const work = {
   /** The uptime at which it is submitted; now, if it is not delayed. */
   delayableExpires: syscall(
     "work.delayableExpires",
-    immediate(
-      (caller: Caller, handle: DelayableWork): number =>
-        (checkObject(caller, handle, DELAYABLE).deadline ?? caller.kernel.clock.now()) / 1000,
+    immediate((caller: Caller, handle: DelayableWork): number =>
+      uptimeAt(caller, checkObject(caller, handle, DELAYABLE).deadline),
     ),
   ),
 };

@@ -1,7 +1,7 @@
 /** Load between two samples, in units of 0.001 %: 12345 is 12.345 %. */
 import type { Sample } from "./accounts.ts";
 
-export const FULL_LOAD = 100_000;
+const FULL_LOAD = 100_000;
 
 export interface AppLoad {
   readonly app: string;

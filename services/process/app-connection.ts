@@ -4,12 +4,17 @@ import type { Domain } from "../../kernel/domain.ts";
 import { messageOf } from "../files/input-error.ts";
 import { CallServer } from "./call-server.ts";
 import { encodeFrame, FrameReader, ProtocolError } from "./frames.ts";
-
-import { type AppMessage, type Launch, MOST_APP_MESSAGE_BYTES, type Reply } from "./protocol.ts";
+import {
+  type AppMessage,
+  type Launch,
+  MOST_APP_MESSAGE_BYTES,
+  type Reply,
+  type Ring,
+} from "./protocol.ts";
 import { validateMessage } from "./validation.ts";
 
 /** What the app says that is not part of a call. */
-export type Notice = Exclude<AppMessage, { type: "call" | "collect" | "cancel" }>;
+export type Notice = Exclude<AppMessage, { type: "call" | "post" | "collect" | "cancel" }>;
 
 export interface Listener {
   /** May throw a `ProtocolError`. */
@@ -17,8 +22,8 @@ export interface Listener {
   onBreach(reason: string): void;
 }
 
-/** More rings than it has pending calls can pile up only if the app never listens. */
-const MOST_UNHEARD_BYTES = 1024 * 1024;
+/** Far more rings than it has pending calls can pile up only if the app never listens. */
+const MOST_UNHEARD_RINGS = 65_536;
 
 /** After a read this large the channel rests, so that a flood cannot keep the runtime busy. */
 const FLOOD_BYTES = 16 * 1024;
@@ -36,10 +41,13 @@ function readPaced(socket: Socket, onData: (chunk: Buffer) => void): void {
 
 export class AppConnection {
   readonly #channel: Socket;
+  readonly #doorbell: Socket;
   readonly #listener: Listener;
   readonly #calls: CallServer;
   #isOpen = true;
   #isLastReplyUnread = false;
+  /** Since the doorbell's socket last took one at once. */
+  #unheardRings = 0;
 
   constructor(
     domain: Domain,
@@ -49,12 +57,9 @@ export class AppConnection {
     listener: Listener,
   ) {
     this.#channel = channel;
+    this.#doorbell = doorbell;
     this.#listener = listener;
-    this.#calls = new CallServer(domain, (id) => {
-      if (doorbell.writableLength > MOST_UNHEARD_BYTES)
-        this.#breach("calls whose results it never listens for");
-      else doorbell.write(encodeFrame({ id }));
-    });
+    this.#calls = new CallServer(domain, (ring) => this.#ring(ring));
     const reader = new FrameReader(MOST_APP_MESSAGE_BYTES);
     readPaced(channel, (chunk) => {
       try {
@@ -80,6 +85,7 @@ export class AppConnection {
   #receive(message: AppMessage, bytes: number): void {
     if (!this.#isOpen) return;
     if (message.type === "call") this.#reply(() => this.#calls.call(message, bytes));
+    else if (message.type === "post") this.#calls.post(message, bytes);
     else if (message.type === "collect") this.#reply(() => this.#calls.collect(message.id));
     else if (message.type === "cancel") this.#calls.cancel(message.id);
     else this.#listener.onNotice(message as Notice);
@@ -90,6 +96,14 @@ export class AppConnection {
     if (this.#channel.writableLength > MOST_APP_MESSAGE_BYTES)
       throw new ProtocolError("calls whose replies it never reads");
     this.#channel.write(encodeFrame(serve()));
+  }
+
+  #ring(ring: Ring): void {
+    const unheardBytes = this.#doorbell.writableLength;
+    this.#unheardRings = unheardBytes === 0 ? 0 : this.#unheardRings + 1;
+    if (this.#unheardRings > MOST_UNHEARD_RINGS || unheardBytes > MOST_APP_MESSAGE_BYTES)
+      this.#breach("calls whose results it never listens for");
+    else this.#doorbell.write(encodeFrame(ring));
   }
 
   #breach(what: string): void {

@@ -15,7 +15,7 @@ import { type ObjectRecord, recordOf } from "../../kernel/syscall/objects.ts";
 import { entryOf, isNamedSyscall } from "../../kernel/syscall/table.ts";
 import { Thread } from "../../kernel/thread.ts";
 import { ProtocolError } from "./frames.ts";
-import type { CallMessage, Reply } from "./protocol.ts";
+import type { CallMessage, Reply, Ring } from "./protocol.ts";
 import { WATCH_CALL } from "./remote-poll.ts";
 import { toWireError } from "./wire-errors.ts";
 
@@ -54,7 +54,7 @@ function undo({ message: { name }, record }: Call, outcome: Outcome): void {
 
 export class CallServer {
   readonly #domain: Domain;
-  readonly #ring: (id: number) => void;
+  readonly #ring: (ring: Ring) => void;
   readonly #standIns = new Map<number, StandIn>();
   /** The objects that calls have given the app; its number for one is the index. */
   readonly #given: ObjectRecord[] = [];
@@ -62,8 +62,8 @@ export class CallServer {
   #pendingBytes = 0;
   #lastAnswered: [Call, Outcome] | undefined;
 
-  /** `ring` tells the app that a pending call has its result. */
-  constructor(domain: Domain, ring: (id: number) => void) {
+  /** `ring` tells the app that a pending or posted call has its result. */
+  constructor(domain: Domain, ring: (ring: Ring) => void) {
     this.#domain = domain;
     this.#ring = ring;
   }
@@ -88,6 +88,11 @@ export class CallServer {
         ? this.#keep({ ...call, fiber, bytes, thread: standIn.thread })
         : this.#answer(call, outcome);
     });
+  }
+
+  post(message: CallMessage, bytes: number): void {
+    const reply = this.call(message, bytes);
+    if (reply.type !== "pending") this.#ring({ id: message.id, reply });
   }
 
   collect(id: number): Reply {
@@ -168,11 +173,12 @@ export class CallServer {
       this.cancel(id);
       return {
         type: "oops",
-        message: `an app may wait in ${MOST_PENDING_CALLS} calls on shared objects at a time, with 32 MiB in all`,
+        message: `an app may wait in ${MOST_PENDING_CALLS} calls on shared objects and devices at a time, with 32 MiB in all`,
       };
     }
     call.fiber.addObserver(() => {
-      if (this.#pending.get(id) === call) this.#ring(id);
+      if (this.#pending.get(id) !== call) return;
+      this.#ring(call.message.type === "post" ? { id, reply: this.collect(id) } : { id });
     });
     return { type: "pending" };
   }
@@ -183,7 +189,7 @@ export class CallServer {
   }
 
   #answer(call: Call, outcome: Outcome): Reply {
-    this.#lastAnswered = [call, outcome];
+    if (call.message.type === "call") this.#lastAnswered = [call, outcome];
     if (Exit.isFailure(outcome)) {
       const error = Cause.squash(outcome.cause);
       return error instanceof Oops

@@ -5,6 +5,9 @@
  * its threads, as in the runtime's process, and works from an interrupt. A call that must wait is
  * answered `pending`. Its id then comes over the *doorbell*, and the app collects the result. Until it
  * does, the runtime still has what was taken, and puts it back if the app cancels or dies.
+ *
+ * A call on a device is never atomic and takes nothing that could be put back. So it is *posted*: the app
+ * goes on without a reply, and the result itself comes over the doorbell.
  */
 
 import type { QueueCensus, ThreadCensus } from "../../kernel/census.ts";
@@ -42,7 +45,7 @@ export interface Launch {
 export type Target = string | number;
 
 export interface CallMessage {
-  readonly type: "call";
+  readonly type: "call" | "post";
   readonly id: number;
   readonly name: string;
   readonly target: Target;
@@ -86,3 +89,9 @@ export type Reply =
   | { readonly type: "error"; readonly error: WireError }
   | { readonly type: "oops"; readonly message: string }
   | { readonly type: "pending" };
+
+/** On the doorbell: a call has its result. That of a posted call comes along. */
+export interface Ring {
+  readonly id: number;
+  readonly reply?: Reply;
+}

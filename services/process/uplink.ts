@@ -2,14 +2,13 @@
 import * as Duration from "effect/Duration";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
-import type { Uplink } from "../../kernel/call.ts";
+import { oopsIn, type Uplink } from "../../kernel/call.ts";
 import type { Caller } from "../../kernel/caller.ts";
-import { Oops } from "../../kernel/errors.ts";
 import { MOST_TRANSFER_BYTES } from "../../kernel/syscall/arguments.ts";
 import { copyShared } from "../../kernel/syscall/copy.ts";
 import { ObjectRecord, recordOf } from "../../kernel/syscall/objects.ts";
 import { checkAccess } from "../../kernel/syscall/permissions.ts";
-import { isNamedSyscall } from "../../kernel/syscall/table.ts";
+import { isDeviceSyscall, isNamedSyscall } from "../../kernel/syscall/table.ts";
 import { Thread } from "../../kernel/thread.ts";
 import { WaitQueue } from "../../kernel/wait-queue.ts";
 import type { AppChannel } from "./app-channel.ts";
@@ -39,7 +38,7 @@ export class ChannelUplink implements Uplink {
   readonly #channel: AppChannel;
   readonly #targets = new WeakMap<ObjectRecord, Target>();
   /** What to do when the doorbell rings for each pending call. */
-  readonly #pending = new Map<number, () => void>();
+  readonly #pending = new Map<number, (reply?: Reply) => void>();
   readonly #waited = new WeakMap<Caller, number>();
   #lastId = 0;
   /** Called before each call that is sent. */
@@ -47,7 +46,7 @@ export class ChannelUplink implements Uplink {
 
   constructor(channel: AppChannel) {
     this.#channel = channel;
-    channel.listen((id) => this.#pending.get(id)?.());
+    channel.listen(({ id, reply }) => this.#pending.get(id)?.(reply));
   }
 
   /** The local stand-in for a named object of the runtime. */
@@ -71,19 +70,16 @@ export class ChannelUplink implements Uplink {
     this.beforeCall(name);
     const id = ++this.#lastId;
     const priority = caller instanceof Thread ? caller.priority : null;
-    const reply = this.#request(caller, {
-      type: "call",
-      id,
-      name,
-      target,
-      args: rest
-        .slice(0, 8)
-        .map((argument, index) => toWire(argument, index === 0 && /put/i.test(name))),
-      priority,
-    });
-    return reply.type === "pending"
-      ? this.#await(caller, id, `in ${name} on ${record?.label ?? target}`)
-      : this.#outcome(caller, reply);
+    const args = rest
+      .slice(0, 8)
+      .map((argument, index) => toWire(argument, index === 0 && /put/i.test(name)));
+    if (priority !== null && isDeviceSyscall(name)) {
+      this.#channel.send({ type: "post", id, name, target, args, priority });
+    } else {
+      const reply = this.#request(caller, { type: "call", id, name, target, args, priority });
+      if (reply.type !== "pending") return this.#outcome(name, caller, reply);
+    }
+    return this.#await(name, caller, id, `in ${name} on ${record?.label ?? target}`);
   }
 
   /** Microseconds for which it has waited for replies. It keeps its turn meanwhile, but uses no CPU. */
@@ -99,18 +95,19 @@ export class ChannelUplink implements Uplink {
     return reply;
   }
 
-  #await(caller: Caller, id: number, purpose: string): Outcome {
+  #await(name: string, caller: Caller, id: number, purpose: string): Outcome {
     // The result is collected by the fiber itself, so one that is interrupted first has taken nothing.
-    const collected = Effect.suspend(() => {
-      this.#pending.delete(id);
-      return this.#outcome(caller, this.#request(caller, { type: "collect", id }));
-    });
+    const collect = (reply?: Reply): Outcome =>
+      Effect.suspend(() => {
+        this.#pending.delete(id);
+        return this.#outcome(name, caller, reply ?? this.#request(caller, { type: "collect", id }));
+      });
     const queue = new WaitQueue<void, unknown, unknown>({
       purpose,
-      timedOut: () => collected,
+      timedOut: () => collect(),
       abandoned: () => this.#cancel(id),
     });
-    this.#pending.set(id, () => queue.completeAll(collected));
+    this.#pending.set(id, (reply) => queue.completeAll(collect(reply)));
     return queue.wait(caller, Infinity, undefined);
   }
 
@@ -118,7 +115,7 @@ export class ChannelUplink implements Uplink {
     if (this.#pending.delete(id)) this.#channel.send({ type: "cancel", id });
   }
 
-  #outcome(caller: Caller, reply: Reply): Outcome {
+  #outcome(name: string, caller: Caller, reply: Reply): Outcome {
     switch (reply.type) {
       case "value":
         return Exit.succeed(fromWire(reply.value));
@@ -132,7 +129,9 @@ export class ChannelUplink implements Uplink {
         return Exit.succeed(record.handle);
       }
       default:
-        throw new Oops(
+        return oopsIn(
+          name,
+          caller,
           reply.type === "oops" ? reply.message : "the runtime has no result for this call",
         );
     }

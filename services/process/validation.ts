@@ -26,7 +26,7 @@ function shortList<Item>(
 
 const schema: v.GenericSchema<unknown, AppMessage> = v.variant("type", [
   v.object({
-    type: v.literal("call"),
+    type: v.picklist(["call", "post"]),
     id: count,
     name,
     target: v.union([name, count]),

@@ -4,7 +4,7 @@ import { InputError, systemCause } from "../files/input-error.ts";
 
 const FORMAT_VERSION = 1;
 /** Perfetto's page runs out of memory not far past this. */
-export const MOST_TRACE_BYTES: number = 256 * 1024 * 1024;
+const MOST_TRACE_BYTES: number = 256 * 1024 * 1024;
 const BATCH_LENGTH = 64 * 1024;
 
 export class TraceFile {

@@ -51,7 +51,7 @@ yield* webUi.onMessage("throw", function* () { yield* sleep(1); throw new Error(
 yield* webUi.onMessage("reject", async () => { throw new Error("later"); });
 yield* webUi.onMessage("bigint", () => webUi.sendMessage("news", 1n));
 yield* webUi.onMessage("tell", (sid, { room, news }) => webUi.sendMessage("news", news, room));
-const gate = yield* sem.create({ initial: 0, limit: 2000 });
+const gate = yield* sem.create({ limit: 2000 });
 yield* webUi.onMessage("wait", function* (sid, n) { globalThis.started.push(n); yield* sem.take(gate); return n; });
 yield* webUi.exposeApi("GET", "/ping", () => 1);
 yield* webUi.onMessage("flood", function* () {

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import * as api from "brezza";
 import { listApps } from "brezza/runtime";
 import t from "tap";
 import ts from "typescript";
@@ -81,4 +82,39 @@ t.test("every link leads to a file, and to a heading in it", async (t) => {
       .map(([link]) => `${page}: ${link}`),
   );
   t.same(dead, []);
+});
+
+/** What stands as code in the last column of a page's tables. */
+function namesIn(page: string) {
+  const cells = readFileSync(join(ROOT, page), "utf8").match(/[^|\n]*\|$/gm);
+  return [...cells.join("").matchAll(/`(\w+(?:\.\w+)?)`/g)].map(([, name]) => name);
+}
+
+t.test("the names that Zephyr's and nrfx's are mapped to exist", async (t) => {
+  const exported = { ...api };
+  const source = ["kernel", "drivers"].flatMap((folder) =>
+    readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
+      .filter((name) => name.endsWith(".ts"))
+      .map((name) => readFileSync(join(ROOT, folder, name), "utf8")),
+  );
+  const words = new Set(source.join("").match(/\w+/g));
+  const exists = (name: string) => {
+    const [owner, member] = name.split(".");
+    if (owner in exported) return member === undefined || member in exported[owner];
+    return words.has(owner) && words.has(member ?? owner);
+  };
+  const [zephyr, nrfx] = ["docs/zephyr.md", "docs/nrfx.md"].map(namesIn);
+  t.same(
+    [...zephyr, ...nrfx].filter((name) => !exists(name)),
+    [],
+  );
+  t.ok(zephyr.includes("thread.yield"));
+
+  const calls = ["twi", "spim", "uarte", "uartAsync", "saadc", "adc"].flatMap((driver) =>
+    Object.keys(exported[driver]).map((call) => `${driver}.${call}`),
+  );
+  t.same(
+    calls.filter((call) => !nrfx.includes(call)),
+    [],
+  );
 });

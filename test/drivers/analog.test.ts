@@ -24,8 +24,8 @@ function* configured(channels) {
 /** `spare` are the buffers that it gives when asked. */
 function* advanced(mode, spare = [], channels = ONE) {
   const [converter, events] = [yield* configured(channels), []];
-  function* handler({ type, size, channel, limit }) {
-    events.push([type, size, channel, limit].filter((part) => part !== undefined).join(" "));
+  function* handler({ type, size, channel, limitType }) {
+    events.push([type, size, channel, limitType].filter((part) => part !== undefined).join(" "));
     if (type === "BUF_REQ" && spare.length > 0) yield* saadc.bufferSet(converter, spare.shift());
   }
   yield* saadc.advancedModeSet(converter, {

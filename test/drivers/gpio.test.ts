@@ -52,6 +52,25 @@ t.test(
     ),
 );
 
+t.test("instances, tasks, events and channels are bare data, and a copy is none", async (t) => {
+  const fault = await faultOf(function* () {
+    const lamp = yield* gpio.output("pins", "D0");
+    const task = yield* gpio.task(lamp, "SET");
+    const event = yield* ppi.timerEvent(yield* timer.create());
+    t.strictSame(
+      [lamp, task, event, yield* ppi.connect(event, task)],
+      [
+        { kind: "gpio", device: "D0 of pins" },
+        { kind: "task" },
+        { kind: "event" },
+        { kind: "channel" },
+      ],
+    );
+    yield* gpio.toggle({ ...lamp });
+  });
+  t.match(fault, /is not an instance of gpio/);
+});
+
 t.test("after a reset of the MCU, its pins are set up again", (t) =>
   onBoard(testDevices("bridge"), function* ({ wire, router }) {
     yield* gpio.write(yield* gpio.output("pins", "D2"), true);

@@ -96,7 +96,7 @@ t.test("the handler runs later, with the driver free, and two halves raise one e
           transfer.type,
           [...data],
           yield* twi.isBusy(bus),
-          yield* twi.dataCountGet(bus),
+          yield* twi.dataCount(bus),
         ]);
         if (seen.length === 1)
           yield* twi.xfer(bus, { type: "TXRX", address, data: [4], length: 2 });

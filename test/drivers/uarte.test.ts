@@ -1,5 +1,5 @@
 /** The far end echoes, so a test sends what it wants to receive. */
-import { LineError, ppi, sleep, thread, uarte, uptime } from "brezza";
+import { LineErrorFlag, ppi, sleep, thread, uarte, uptime } from "brezza";
 import * as Effect from "effect/Effect";
 import t from "tap";
 import { onBoard, onMocks, testDevices } from "../support/board.ts";
@@ -9,10 +9,10 @@ const code = (call) => outcome(Effect.asVoid(call));
 const bytes = (text) => Buffer.from(text);
 const room = (length = 4) => new Uint8Array(length);
 
-function describe({ type, buffer, length, aborted, mask, flushCount }) {
+function describe({ type, buffer, length, aborted, errorMask, flushCount }) {
   if (type === "RX_DONE") return `DONE(${Buffer.from(buffer.subarray(0, length))})`;
   if (type === "TX_DONE") return `TX(${length}${aborted ? ", aborted" : ""})`;
-  return type.replace(/^RX_(BUF_)?/, "") + (mask ?? flushCount ?? "");
+  return type.replace(/^RX_(BUF_)?/, "") + (errorMask ?? flushCount ?? "");
 }
 
 /** It answers that many requests with a buffer of four bytes. */
@@ -143,7 +143,7 @@ t.test("an error does not stop reception, and comes before RX_BYTE and RX_DONE",
     yield* uarte.rxdrdyEnable(uart);
     t.equal(yield* after(), "BYTE", "for the activity before");
     for (const fault of ["framing", "break"]) wiring("uart").inject(fault);
-    t.equal(yield* after("?"), `ERROR${LineError.FRAMING | LineError.BREAK}`);
+    t.equal(yield* after("?"), `ERROR${LineErrorFlag.FRAMING | LineErrorFlag.BREAK}`);
     for (const fault of ["framing", "break"]) wiring("uart").clear(fault);
     t.equal(yield* after("bcd"), "BYTE DONE(abcd)");
     yield* uarte.rxdrdyDisable(uart);
@@ -283,10 +283,10 @@ t.test("blocking: a time-out, an abort and a line error each end a read", (t) =>
     t.same(
       [
         yield* code(uarte.rx(uart, room())),
-        yield* uarte.errorsrcGet(uart),
-        yield* uarte.errorsrcGet(uart),
+        yield* uarte.errorsrc(uart),
+        yield* uarte.errorsrc(uart),
       ],
-      ["INTERNAL", LineError.PARITY, 0],
+      ["INTERNAL", LineErrorFlag.PARITY, 0],
     );
   }),
 );

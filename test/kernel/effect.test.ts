@@ -1,7 +1,10 @@
-import { log, msgq, NO_WAIT, onExit, sleep, thread, uptime } from "brezza";
+import { irq, log, msgq, NO_WAIT, onExit, sleep, thread, uptime } from "brezza";
 import * as Clock from "effect/Clock";
 import * as Deferred from "effect/Deferred";
 import * as Effect from "effect/Effect";
+import * as Latch from "effect/Latch";
+import * as Queue from "effect/Queue";
+import * as Semaphore from "effect/Semaphore";
 import * as Stream from "effect/Stream";
 import t from "tap";
 import { onKernel } from "../support/kernel.ts";
@@ -32,6 +35,48 @@ t.test("a fiber woken by a Deferred runs at its own thread's priority", (t) =>
     },
     { priority: 5 },
   ),
+);
+
+t.test(
+  "Effect's wake-ups arrive though they come from an interrupt, or a thread that has ended",
+  (t) =>
+    onKernel(function* ({ logs }) {
+      const [latch, permit] = [yield* Latch.make(), yield* Semaphore.make(0)];
+      let queue;
+      yield* thread.create(function* () {
+        queue = yield* Queue.unbounded();
+      });
+      yield* sleep(1);
+      yield* thread.create(Effect.andThen(latch.await, log("latch")));
+      yield* thread.create(Effect.andThen(permit.take(1), log("permit")));
+      yield* thread.create(Effect.flatMap(Queue.take(queue), log));
+      for (const wake of [
+        irq.offload(latch.open),
+        thread.create(permit.release(1)),
+        Queue.offer(queue, "item"),
+      ]) {
+        yield* sleep(1);
+        yield* wake;
+      }
+      yield* sleep(1);
+      t.same(logs, ["latch", "permit", "item"]);
+    }),
+);
+
+t.test("a killed thread that had yielded runs no more", (t) =>
+  onKernel(function* ({ logs, domain }) {
+    yield* thread.create(
+      Effect.andThen(
+        Effect.yieldNow,
+        Effect.sync(() => logs.push("ran")),
+      ),
+      { name: "victim" },
+    );
+    yield* thread.yield();
+    [...domain.threads].find(({ name }) => name === "victim").kill();
+    yield* sleep(1);
+    t.same(logs, []);
+  }),
 );
 
 t.test("forked fibers end with their thread, even detached ones", (t) =>

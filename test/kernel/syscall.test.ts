@@ -167,7 +167,7 @@ for (const [kind, mayRepeat, init] of [
   ["thread", false, (handle) => thread.init(handle, sleep(FOREVER))],
   ["sem", true, sem.init],
   ["mutex", true, mutex.init],
-  ["signal", true, pollSignal.init],
+  ["pollSignal", true, pollSignal.init],
 ]) {
   kernelTest(
     `a user thread may initialise a new ${kind} ${mayRepeat ? "repeatedly" : "only once"}`,
@@ -360,4 +360,11 @@ kernelTest("a user thread cannot abort an essential thread", MAY_FAULT, function
   const vital = yield* start(1, sleep(FOREVER), { essential: true, name: "vital" });
   t.equal(yield* oopsOf(bench, thread.abort(vital)), 'thread.abort: thread "vital" is essential');
   t.equal(yield* outcome(thread.join(vital, NO_WAIT)), "EBUSY");
+});
+
+kernelTest("an unknown option is an oops", MAY_FAULT, function* (t, bench) {
+  t.equal(
+    yield* oopsOf(bench, sem.create({ initial: 1 })),
+    "sem.create: an option must be one of 'count', 'limit', 'name', not 'initial'",
+  );
 });

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import * as Effect from "effect/Effect";
 import type { Test } from "tap";
 import { LinuxSerialPort } from "../../drivers/linux/serial.ts";
-import { LineError } from "../../drivers/ports.ts";
+import { LineErrorFlag } from "../../drivers/ports.ts";
 import { ECHO_UART, failure, openFiles, plugUsb, scenario, USB_UART, until } from "./guest.ts";
 
 const PLAIN = { baudRate: 9600, parity: "none", stopBits: 1, flowControl: false } as const;
@@ -61,7 +61,7 @@ export async function serialCases(t: Test) {
       const far = yield* new LinuxSerialPort("/dev/ttyS3", 9600).open(recorder().listener);
       far.write(Buffer.from("\x01b"));
       yield* waitUntil(() => heard.errors.length > 0);
-      t.same(heard.errors, [LineError.BREAK]);
+      t.same(heard.errors, [LineErrorFlag.BREAK]);
     }),
   );
 

@@ -6,7 +6,7 @@ import { Completion } from "../../../kernel/completion.ts";
 import type { Kernel } from "../../../kernel/kernel.ts";
 import type { ObjectRecord } from "../../../kernel/syscall/objects.ts";
 import { stream } from "../../../kernel/syscall/stream.ts";
-import { Thread } from "../../../kernel/thread.ts";
+import { startHelper } from "../../../kernel/thread.ts";
 import { BRIDGE } from "../../../services/bridge/client.ts";
 import { messageOf } from "../../../services/files/input-error.ts";
 import { LineSplitter } from "../../../services/logs/lines.ts";
@@ -115,13 +115,7 @@ export function nativeSketchPart({ kernel, name, executable, uses }: NativeSketc
       const onFault = (error: unknown): void => attempt.fault(messageOf(error));
       const domain = yield* openDomain(kernel, attempt, { name, priority, uses, log, onFault });
       const isSetUp = new Completion("for the sketch's setup");
-      new Thread(domain, keepRunning(new Chip(domain), executable, isSetUp), {
-        name: "sketch",
-        priority,
-        privilege: "domain",
-        pool: domain.pool,
-        isHelper: true,
-      }).start();
+      startHelper(domain, "sketch", priority, keepRunning(new Chip(domain), executable, isSetUp));
       const goOn = Effect.sync(() =>
         log(
           "info",

@@ -2,7 +2,7 @@
  * Runs a routine in a fiber. A failure is thrown at its `yield*`.
  *
  * System calls are most of what routines yield, and they need nothing of Effect's run loop. So the
- * driver makes them itself, and when one blocks it parks the fiber once and lets the kernel wake
+ * stepper makes them itself, and when one blocks it parks the fiber once and lets the kernel wake
  * the routine directly. The fiber is resumed at the first step that is anything else.
  */
 import * as Cause from "effect/Cause";
@@ -21,7 +21,7 @@ function isSuccess(effect: AnyEffect): effect is Exit.Success<unknown> {
   return (effect as Exit.Exit<unknown>)._tag === "Success";
 }
 
-class Driver {
+class Stepper {
   readonly #routine: Generator<AnyEffect, unknown, unknown>;
   readonly #frame: Frame;
   /** None in the interrupt context. */
@@ -62,6 +62,7 @@ class Driver {
       this.#unpark(outcome);
       return;
     }
+    this.#wait?.recycle();
     this.#wait = undefined;
     const next = this.advance("next", outcome.value);
     if (next === this.#park) {
@@ -84,7 +85,7 @@ class Driver {
     try {
       step = how === "next" ? this.#routine.next(input) : this.#frame.throw(input);
       while (step.value instanceof Call && !step.done && thread?.mayGoOn) {
-        this.#frame.awaited = step.value;
+        this.#frame.awaited = "call";
         const result: AnyEffect = Call.trap(step.value, thread);
         if (result === BLOCK) return this.#park;
         if (!isSuccess(result) || !thread.mayGoOn) return this.#then(result);
@@ -117,6 +118,6 @@ class Driver {
 }
 
 /** Call it from the fiber that is to run the result. */
-export function drive(routine: Generator<AnyEffect, unknown, unknown>): AnyEffect {
-  return new Driver(routine).advance("next", undefined);
+export function runRoutine(routine: Generator<AnyEffect, unknown, unknown>): AnyEffect {
+  return new Stepper(routine).advance("next", undefined);
 }

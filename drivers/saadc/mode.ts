@@ -1,10 +1,9 @@
 /** A SAADC mode: which channels a trigger converts, and how conversions add up to samples. */
 import * as Effect from "effect/Effect";
-import { checkInteger } from "../kernel/syscall/arguments.ts";
-import { checkChoice } from "./arguments.ts";
-import { analogPort } from "./calls/analog.ts";
-import type { Operation } from "./ports.ts";
-import { type Channel, pinsOf, toSample } from "./saadc-channel.ts";
+import { checkChoice, checkInteger } from "../../kernel/syscall/arguments.ts";
+import { analogPort } from "../calls/analog.ts";
+import type { Operation } from "../ports.ts";
+import { type Channel, pinsOf, toSample } from "./channel.ts";
 
 export interface ModeSettings {
   /** The indexes of configured channels. */

@@ -1,23 +1,24 @@
 /** The scanning converter, after nrfx's SAADC driver. Buffers are borrowed until their `DONE`. */
 import * as Effect from "effect/Effect";
-import type { Domain } from "../kernel/domain.ts";
-import { Oops } from "../kernel/errors.ts";
-import { checkInteger } from "../kernel/syscall/arguments.ts";
-import { checkBuffer, checkChoice, withDefaults } from "./arguments.ts";
-import { type AnalogFeatures, analogPort } from "./calls/analog.ts";
-import { type DriverError, refuse } from "./errors.ts";
-import { callsOf, checkHandler, type Handler, type Instance, Peripheral } from "./peripheral.ts";
-import type { Operation } from "./ports.ts";
-import { type PpiEvent, type PpiTask, Task, Trigger } from "./ppi.ts";
-import { type Channel, checkChannel, type SaadcChannel } from "./saadc-channel.ts";
-import { Mode, type ModeSettings, type Scan } from "./saadc-mode.ts";
+import type { Domain } from "../../kernel/domain.ts";
+import { Oops } from "../../kernel/errors.ts";
+import { checkChoice, checkInteger } from "../../kernel/syscall/arguments.ts";
+import { checkBuffer, withDefaults } from "../arguments.ts";
+import { type AnalogFeatures, analogPort } from "../calls/analog.ts";
+import { type DriverError, refuse } from "../errors.ts";
+import { callsOf, type Instance } from "../instance.ts";
+import { checkHandler, type Handler, Peripheral } from "../peripheral.ts";
+import type { Operation } from "../ports.ts";
+import { type PpiEvent, PpiSource, type PpiTask, ppiTask } from "../ppi.ts";
+import { type Channel, checkChannel, type SaadcChannel } from "./channel.ts";
+import { Mode, type ModeSettings, type Scan } from "./mode.ts";
 
 export type Saadc = Instance<"saadc">;
 
 /** nrfx has no `ERROR`, but here the way to the converter can fail. It ends the conversions. */
 export type SaadcEvent =
   | { readonly type: "DONE"; readonly buffer: Int16Array; readonly size: number }
-  | { readonly type: "LIMIT"; readonly channel: number; readonly limit: "low" | "high" }
+  | { readonly type: "LIMIT"; readonly channel: number; readonly limitType: "low" | "high" }
   | { readonly type: "READY" | "BUF_REQ" | "FINISHED" | "CALIBRATEDONE" }
   | { readonly type: "ERROR"; readonly error: DriverError };
 
@@ -34,10 +35,10 @@ const MOST_SAMPLES = 32_767;
 class SaadcDriver extends Peripheral<SaadcEvent> {
   readonly kind = "saadc";
   readonly #channels = new Map<number, Channel>();
-  readonly #end = new Trigger();
+  readonly #end = new PpiSource();
   readonly #tasks = {
-    SAMPLE: new Task(() => this.#sample()),
-    START: new Task(() => this.#start()),
+    SAMPLE: ppiTask(() => this.#sample()),
+    START: ppiTask(() => this.#start()),
   };
   #features: AnalogFeatures = { inputs: [], hasClock: false, calibrates: false };
   #mode: Mode | undefined;
@@ -190,7 +191,7 @@ class SaadcDriver extends Peripheral<SaadcEvent> {
   }
 
   endEvent(): PpiEvent {
-    return this.#end;
+    return this.#end.event;
   }
 
   protected open(): Operation {
@@ -302,7 +303,7 @@ class SaadcDriver extends Peripheral<SaadcEvent> {
       const { low = -Infinity, high = Infinity } = mode.limits.get(channel) ?? {};
       const sample = samples[at] as number;
       if (sample < low || sample > high)
-        this.raise({ type: "LIMIT", channel, limit: sample < low ? "low" : "high" });
+        this.raise({ type: "LIMIT", channel, limitType: sample < low ? "low" : "high" });
     }
   }
 
@@ -320,7 +321,7 @@ class SaadcDriver extends Peripheral<SaadcEvent> {
   }
 }
 
-const { call, init, initCheck } = callsOf("saadc", SaadcDriver);
+const { call, init, initCheck } = callsOf<SaadcDriver>("saadc");
 
 export const saadc = {
   /** Makes the app's driver for analog inputs that it lists under `uses:`. */

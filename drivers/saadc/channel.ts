@@ -1,6 +1,6 @@
 /** A SAADC channel's settings, and its arithmetic: whole microvolts, truncated and clamped. */
-import { checkInteger } from "../kernel/syscall/arguments.ts";
-import { checkChoice, withDefaults } from "./arguments.ts";
+import { checkChoice, checkInteger } from "../../kernel/syscall/arguments.ts";
+import { withDefaults } from "../arguments.ts";
 
 export interface SaadcChannel {
   /** From 0 to 7. A scan stores its samples by rising index. */

@@ -128,10 +128,10 @@ class TwiDriver extends Peripheral<TwiEvent> {
     return this.#stopped.event;
   }
 
-  xfer(transfer: TwiTransfer, given?: TwiFlags): Operation<Uint8Array> {
-    const flags = withDefaults(NO_FLAGS, given);
+  xfer(transfer: TwiTransfer, flags?: TwiFlags): Operation<Uint8Array> {
+    const { txNoStop, suspend, noXferEvtHandler } = withDefaults(NO_FLAGS, flags);
     const own = messagesOf(transfer);
-    const goesOn = flags.txNoStop || flags.suspend;
+    const goesOn = txNoStop || suspend;
     if (!this.#isEnabled)
       throw new Oops(`the driver for ${this.device} is not enabled; call twi.enable`);
     if (this.#isSuspended && transfer.type === "RX")
@@ -153,8 +153,8 @@ class TwiDriver extends Peripheral<TwiEvent> {
     this.#kept = goesOn
       ? messages.map((message) => ({ address: message.address, write: joinBytes(dataOf(message)) }))
       : [];
-    this.#isSuspended = flags.suspend === true;
-    const isSilent = flags.noXferEvtHandler === true && this.handler !== undefined;
+    this.#isSuspended = suspend === true;
+    const isSilent = noXferEvtHandler === true && this.handler !== undefined;
     if (!isSilent) this.#current = own;
     const disables = this.#disables;
     const moving = Effect.suspend((): Operation<Uint8Array> => {

@@ -7,11 +7,13 @@ import { Claims } from "./claims.ts";
 import { portCall } from "./device.ts";
 import { type SerialNews, SerialSession } from "./serial-session.ts";
 
+export const BAUD_RATES = { least: 50, most: 4_000_000 } as const;
+
 const claims = new Claims<SerialSession>();
 
 function checkSettings(given: SerialSettings): SerialSettings {
   return {
-    baudRate: checkInteger("baudRate", given.baudRate, 50, 4_000_000),
+    baudRate: checkInteger("baudRate", given.baudRate, BAUD_RATES.least, BAUD_RATES.most),
     parity: checkChoice("parity", given.parity, ["none", "even", "odd"]),
     stopBits: checkChoice("stopBits", given.stopBits, [1, 2]),
     flowControl: checkChoice("flowControl", given.flowControl, [false, true]),

@@ -63,8 +63,8 @@ class SaadcDriver extends Peripheral<SaadcEvent> {
     });
   }
 
-  channelConfig(given: SaadcChannel): Operation {
-    const channel = checkChannel(given, this.#features.inputs);
+  channelConfig(config: SaadcChannel): Operation {
+    const channel = checkChannel(config, this.#features.inputs);
     return this.#whenQuiet(() =>
       Effect.sync(() => void this.#channels.set(channel.index, channel)),
     );

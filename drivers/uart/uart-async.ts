@@ -174,9 +174,9 @@ const { call, init } = callsOf<UartAsyncDriver>("uartAsync");
 
 export const uartAsync = {
   /** Takes a serial port that the app lists under `uses:`. */
-  init: init("init", (domain: Domain, device: string, given: UartAsyncConfig) => {
-    const { handler, ...config } = checkOptions(given, "{ handler }");
-    return new UartAsyncDriver(domain, device, config, checkFunction("handler", handler));
+  init: init("init", (domain: Domain, device: string, config: UartAsyncConfig) => {
+    const { handler, ...settings } = checkOptions(config, "{ handler }");
+    return new UartAsyncDriver(domain, device, settings, checkFunction("handler", handler));
   }),
   uninit: call("uninit"),
   /** Past the time-out, if there is one, it is aborted. */

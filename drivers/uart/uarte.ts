@@ -78,17 +78,15 @@ class UarteDriver extends SerialDriver<UarteEvent> {
       : this.configure(config);
   }
 
-  tx(data: Bytes, given?: TxFlags): Operation {
+  tx(data: Bytes, flags?: TxFlags): Operation {
     const buffer = toBytes("the data", data, MOST_DMA_BYTES);
-    const flags = withDefaults<TxFlags>(
+    const { blocking, earlyReturn, link } = withDefaults<TxFlags>(
       { blocking: false, earlyReturn: false, link: false },
-      given,
+      flags,
     );
     if (buffer.length === 0) return refuse("INVALID_LENGTH", "there is nothing to send");
-    if (this.handler === undefined || flags.blocking || flags.earlyReturn)
-      return this.#sendAndWait(buffer);
-    if (this.#sending.length > (flags.link ? 1 : 0))
-      return refuse("BUSY", `${this.device} is sending`);
+    if (this.handler === undefined || blocking || earlyReturn) return this.#sendAndWait(buffer);
+    if (this.#sending.length > (link ? 1 : 0)) return refuse("BUSY", `${this.device} is sending`);
     const sending = this.#send(buffer, ({ length, isAborted }, isDropped) => {
       if (!isDropped) this.raise({ type: "TX_DONE", buffer, length, aborted: isAborted });
     });

@@ -2,7 +2,7 @@
 import { readSync, writeSync } from "node:fs";
 import { Socket } from "node:net";
 import { encodeFrame, FrameReader } from "./frames.ts";
-import { type AppMessage, CHANNEL_FD, DOORBELL_FD, type Reply, type Ring } from "./protocol.ts";
+import { type AppMessage, CHANNEL_FD, DOORBELL_FD, type Reply, type Ringing } from "./protocol.ts";
 
 const { exit } = process;
 
@@ -36,10 +36,10 @@ export class AppChannel {
   }
 
   /** Also keeps the process alive. */
-  listen(onRing: (ring: Ring) => void): void {
+  listen(onRing: (ring: Ringing) => void): void {
     const reader = new FrameReader(Infinity);
     new Socket({ fd: DOORBELL_FD, writable: false })
-      .on("data", (chunk) => reader.push(chunk, (ring) => onRing(ring as Ring)))
+      .on("data", (chunk) => reader.push(chunk, (ring) => onRing(ring as Ringing)))
       .on("error", () => exit(1))
       .on("close", () => exit(1));
   }

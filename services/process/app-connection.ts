@@ -9,7 +9,7 @@ import {
   type Launch,
   MOST_APP_MESSAGE_BYTES,
   type Reply,
-  type Ring,
+  type Ringing,
 } from "./protocol.ts";
 import { validateMessage } from "./validation.ts";
 
@@ -98,7 +98,7 @@ export class AppConnection {
     this.#channel.write(encodeFrame(serve()));
   }
 
-  #ring(ring: Ring): void {
+  #ring(ring: Ringing): void {
     const unheardBytes = this.#doorbell.writableLength;
     this.#unheardRings = unheardBytes === 0 ? 0 : this.#unheardRings + 1;
     if (this.#unheardRings > MOST_UNHEARD_RINGS || unheardBytes > MOST_APP_MESSAGE_BYTES)

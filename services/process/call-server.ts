@@ -15,7 +15,7 @@ import { type ObjectRecord, recordOf } from "../../kernel/syscall/objects.ts";
 import { entryOf, isNamedSyscall } from "../../kernel/syscall/table.ts";
 import { Thread } from "../../kernel/thread.ts";
 import { ProtocolError } from "./frames.ts";
-import type { CallMessage, Reply, Ring } from "./protocol.ts";
+import type { CallMessage, Reply, Ringing } from "./protocol.ts";
 import { WATCH_CALL } from "./remote-poll.ts";
 import { toWireError } from "./wire-errors.ts";
 
@@ -54,7 +54,7 @@ function undo({ message: { name }, record }: Call, outcome: Outcome): void {
 
 export class CallServer {
   readonly #domain: Domain;
-  readonly #ring: (ring: Ring) => void;
+  readonly #ring: (ring: Ringing) => void;
   readonly #standIns = new Map<number, StandIn>();
   /** The objects that calls have given the app; its number for one is the index. */
   readonly #given: ObjectRecord[] = [];
@@ -63,7 +63,7 @@ export class CallServer {
   #lastAnswered: [Call, Outcome] | undefined;
 
   /** `ring` tells the app that a pending or posted call has its result. */
-  constructor(domain: Domain, ring: (ring: Ring) => void) {
+  constructor(domain: Domain, ring: (ring: Ringing) => void) {
     this.#domain = domain;
     this.#ring = ring;
   }

@@ -91,7 +91,7 @@ export type Reply =
   | { readonly type: "pending" };
 
 /** On the doorbell: a call has its result. That of a posted call comes along. */
-export interface Ring {
+export interface Ringing {
   readonly id: number;
   readonly reply?: Reply;
 }

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import * as Scope from "effect/Scope";
-import { serialPort } from "../../../drivers/calls/serial.ts";
+import { BAUD_RATES, serialPort } from "../../../drivers/calls/serial.ts";
 import type { SerialNews } from "../../../drivers/calls/serial-session.ts";
 import { SERIAL_PORT } from "../../../drivers/devices.ts";
 import { refuse } from "../../../drivers/errors.ts";
@@ -12,7 +12,6 @@ import type { Actions } from "./protocol.ts";
 
 /** By Zephyr's numbers. */
 const PARITIES = ["none", "odd", "even"] as const;
-const BAUD_RATES = { least: 50, most: 4_000_000 };
 
 function pass(chip: Chip, news: SerialNews): void {
   if (news instanceof Uint8Array) chip.tell("uart", [], news);

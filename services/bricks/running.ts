@@ -7,7 +7,7 @@ import type { Domain } from "../../kernel/domain.ts";
 import { Oops } from "../../kernel/errors.ts";
 import type { Body } from "../../kernel/routine.ts";
 import { syscall } from "../../kernel/syscall/table.ts";
-import { Thread } from "../../kernel/thread.ts";
+import { startHelper, type Thread } from "../../kernel/thread.ts";
 import { messageOf } from "../files/input-error.ts";
 import type { Brick, BrickContext, BrickSetup } from "./brick.ts";
 
@@ -50,14 +50,7 @@ class Slot {
   }
 
   #spawn(name: string, body: Body): Thread {
-    const { priority, pool } = this.#domain;
-    return new Thread(this.#domain, body, {
-      name,
-      priority,
-      pool,
-      privilege: "domain",
-      isHelper: true,
-    }).start();
+    return startHelper(this.#domain, name, this.#domain.priority, body);
   }
 }
 

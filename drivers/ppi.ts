@@ -20,24 +20,24 @@ export interface PpiChannel {
 
 type Action = () => void;
 
-const tasks = new Faces<PpiTask, Action>("a task");
-const events = new Faces<PpiEvent, PpiSource>("an event");
+const TASKS = new Faces<PpiTask, Action>("a task");
+const EVENTS = new Faces<PpiEvent, PpiSource>("an event");
 /** Behind a channel is the way to disconnect it. */
-const channels = new Faces<PpiChannel, Action>("a channel");
+const CHANNELS = new Faces<PpiChannel, Action>("a channel");
 
 /** `action` must not block. */
 export function ppiTask(action: Action): PpiTask {
-  return tasks.make({ kind: "task" }, action);
+  return TASKS.make({ kind: "task" }, action);
 }
 
 /** The driver's side of an event. */
 export class PpiSource {
-  readonly event: PpiEvent = events.make({ kind: "event" }, this);
+  readonly event: PpiEvent = EVENTS.make({ kind: "event" }, this);
   readonly #channels = new Set<readonly Action[]>();
 
   connect(actions: readonly Action[]): PpiChannel {
     this.#channels.add(actions);
-    return channels.make({ kind: "channel" }, () => this.#channels.delete(actions));
+    return CHANNELS.make({ kind: "channel" }, () => this.#channels.delete(actions));
   }
 
   fire(): void {
@@ -52,19 +52,19 @@ export const ppi = {
   connect: syscall(
     "ppi.connect",
     immediate(
-      (_: Caller, event: PpiEvent, ...targets: PpiTask[]): PpiChannel =>
-        events.behind(event).connect(targets.map((task) => tasks.behind(task))),
+      (_: Caller, event: PpiEvent, ...tasks: PpiTask[]): PpiChannel =>
+        EVENTS.behind(event).connect(tasks.map((task) => TASKS.behind(task))),
     ),
   ),
 
   disconnect: syscall(
     "ppi.disconnect",
-    immediate((_: Caller, channel: PpiChannel): void => void channels.behind(channel)()),
+    immediate((_: Caller, channel: PpiChannel): void => void CHANNELS.behind(channel)()),
   ),
 
   trigger: syscall(
     "ppi.trigger",
-    immediate((_: Caller, task: PpiTask): void => void tasks.behind(task)()),
+    immediate((_: Caller, task: PpiTask): void => void TASKS.behind(task)()),
   ),
 
   /** A kernel timer's expiry, as an event. */

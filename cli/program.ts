@@ -3,18 +3,18 @@
 import { Command } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addApp } from "./app/commands.ts";
-import { addArduino } from "./arduino.ts";
-import { addBoard } from "./board-commands.ts";
+import { addArduino } from "./arduino/commands.ts";
+import { addBoard } from "./board/commands.ts";
 import { type WithCommon, withExamples, withSettings } from "./commands.ts";
 import { addCompletion } from "./completion/commands.ts";
 import { addDaemon } from "./daemon/commands.ts";
 import { addEi } from "./ei/commands.ts";
 import { addConfig, addProps, SET_PROPERTY } from "./props/commands.ts";
 import { addBuild, addDeploy } from "./release/commands.ts";
-import { addMonitor, addRouter, addRpc } from "./router-commands.ts";
-import { RUNTIME } from "./run-settings.ts";
+import { addMonitor, addRouter, addRpc } from "./router/commands.ts";
 import { type Settings, setting } from "./setting.ts";
 import { addSettings, COMMON_SETTINGS, CONFIG_SETTING } from "./settings.ts";
+import { RUNTIME } from "./shared-settings.ts";
 import { addTest } from "./test/commands.ts";
 
 const RUN_SETTINGS = {
@@ -47,7 +47,7 @@ function addRun(program: Command): void {
     "brezza run my-app --for 10s",
     "brezza run apps --virtual-time --for 1h --format json",
   ).action(async (folders: string[], { set }: { set?: Record<string, string> }) =>
-    (await import("./run.ts")).run(folders, { ...(await settings()), properties: set }),
+    (await import("./run/run.ts")).run(folders, { ...(await settings()), properties: set }),
   );
 }
 

@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { NewAppOptions } from "../../services/manifest/new-app.ts";
 import { type WithCommon, withExamples, withSettings } from "../commands.ts";
-import { APPS, STATE } from "../run-settings.ts";
+import { APPS, STATE } from "../shared-settings.ts";
 
 const PLACES = { ...APPS, ...STATE };
 

@@ -2,8 +2,8 @@
 import { Argument, type Command } from "commander";
 import { type WithCommon, withExamples, withSettings } from "../commands.ts";
 import { SET_PROPERTY } from "../props/commands.ts";
-import { APPS, RUNTIME, STATE } from "../run-settings.ts";
 import { type Settings, setting } from "../setting.ts";
+import { APPS, RUNTIME, STATE } from "../shared-settings.ts";
 
 const DAEMON = {
   ...RUNTIME,

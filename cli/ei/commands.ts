@@ -1,6 +1,6 @@
 /** The commands for models and their data. */
 import { type Command, Option } from "commander";
-import { BOARD } from "../board-commands.ts";
+import { BOARD } from "../board/commands.ts";
 import { assignments, type WithCommon, withExamples, withSettings } from "../commands.ts";
 import { type Settings, setting } from "../setting.ts";
 

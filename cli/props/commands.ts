@@ -1,6 +1,6 @@
 /** The commands for properties: those of a file, of an app, and of brezza itself. */
 import { type Command, Option } from "commander";
-import { BOARD } from "../board-commands.ts";
+import { BOARD } from "../board/commands.ts";
 import {
   assignments,
   knownSettings,

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { withExamples } from "./commands.ts";
-import { addVerbatim } from "./verbatim.ts";
+import { withExamples } from "../commands.ts";
+import { addVerbatim } from "../verbatim.ts";
 
 export function addArduino(program: Command): void {
   const command = addVerbatim(program, "arduino");

@@ -1,19 +1,19 @@
 import { connect as connectSocket } from "node:net";
-import { BridgeError } from "../services/bridge/bridge-error.ts";
-import { type Bridge, connect } from "../services/bridge/promise-client.ts";
-import { defaultRouterAddress, parseRouterAddress } from "../services/bridge/router-address.ts";
-import { Session } from "../services/bridge/session.ts";
-import { InputError, systemCause } from "../services/files/input-error.ts";
-import type { RpcMessage } from "../services/probe/activity.ts";
-import { rpcContent } from "../services/probe/rpc-content.ts";
-import { RpcCode } from "../services/router/error-codes.ts";
-import type { Route } from "../services/router/routes.ts";
-import { TRAFFIC_METHOD } from "../services/router/traffic.ts";
-import { ExitStatus } from "./exit-status.ts";
-import type { RpcSettings } from "./router-commands.ts";
+import { BridgeError } from "../../services/bridge/bridge-error.ts";
+import { type Bridge, connect } from "../../services/bridge/promise-client.ts";
+import { defaultRouterAddress, parseRouterAddress } from "../../services/bridge/router-address.ts";
+import { Session } from "../../services/bridge/session.ts";
+import { InputError, systemCause } from "../../services/files/input-error.ts";
+import type { RpcMessage } from "../../services/probe/activity.ts";
+import { rpcContent } from "../../services/probe/rpc-content.ts";
+import { RpcCode } from "../../services/router/error-codes.ts";
+import type { Route } from "../../services/router/routes.ts";
+import { TRAFFIC_METHOD } from "../../services/router/traffic.ts";
+import { ExitStatus } from "../exit-status.ts";
+import { onStopSignal } from "../service-output.ts";
+import { oneLine, printable, table } from "../text.ts";
+import type { RpcSettings } from "./commands.ts";
 import { formatValue, parseValue } from "./rpc-values.ts";
-import { onStopSignal } from "./service-output.ts";
-import { oneLine, printable, table } from "./text.ts";
 
 const HOW_TO_REACH =
   "start one with brezza router or brezza run --socket PATH, and name it with --socket";

@@ -1,6 +1,6 @@
 /** RPC values on a command line and in its output: JSON, with a few forms for what JSON lacks. */
-import { InputError } from "../services/files/input-error.ts";
-import { float32 } from "../services/router/encode-value.ts";
+import { InputError } from "../../services/files/input-error.ts";
+import { float32 } from "../../services/router/encode-value.ts";
 
 function revive(_key: string, value: unknown): unknown {
   const { $bin: hex, $int: digits, $float: float } = (value ?? {}) as Record<string, unknown>;

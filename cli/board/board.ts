@@ -1,13 +1,13 @@
 import { spawnSync } from "node:child_process";
-import { boardInfo, checkDevices, type Finding, scanI2c } from "../api/inspect-board.ts";
-import { findCompiler } from "../boards/sim/native/compiler.ts";
-import { DriverError } from "../drivers/errors.ts";
-import { formatAddress } from "../drivers/i2c-message.ts";
-import { messageOf } from "../services/files/input-error.ts";
-import type { BoardSettings } from "./board-commands.ts";
-import { ExitStatus } from "./exit-status.ts";
-import { print, warn } from "./print.ts";
-import { oneLine, table } from "./text.ts";
+import { boardInfo, checkDevices, type Finding, scanI2c } from "../../api/inspect-board.ts";
+import { findCompiler } from "../../boards/sim/native/compiler.ts";
+import { DriverError } from "../../drivers/errors.ts";
+import { formatAddress } from "../../drivers/i2c-message.ts";
+import { messageOf } from "../../services/files/input-error.ts";
+import { ExitStatus } from "../exit-status.ts";
+import { print, warn } from "../print.ts";
+import { oneLine, table } from "../text.ts";
+import type { BoardSettings } from "./commands.ts";
 
 export function info(settings: BoardSettings): void {
   const board = boardInfo(settings);

@@ -1,11 +1,11 @@
 import { connect } from "node:net";
 import { StringDecoder } from "node:string_decoder";
-import { InputError, systemCause } from "../services/files/input-error.ts";
-import { LineSplitter } from "../services/logs/lines.ts";
-import { STOCK_MONITOR, tcpAddress } from "../services/router/address.ts";
-import type { MonitorSettings } from "./router-commands.ts";
-import { onStopSignal } from "./service-output.ts";
-import { printable } from "./text.ts";
+import { InputError, systemCause } from "../../services/files/input-error.ts";
+import { LineSplitter } from "../../services/logs/lines.ts";
+import { STOCK_MONITOR, tcpAddress } from "../../services/router/address.ts";
+import { onStopSignal } from "../service-output.ts";
+import { printable } from "../text.ts";
+import type { MonitorSettings } from "./commands.ts";
 
 /** A terminal gets the sketch's text with its control characters shown. A pipe gets its bytes as they are. */
 function printerFor({ format }: MonitorSettings): { write(bytes: Buffer): void; flush?(): void } {

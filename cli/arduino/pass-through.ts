@@ -4,13 +4,13 @@ import { once } from "node:events";
 import { constants } from "node:os";
 import { isatty } from "node:tty";
 import type { Command } from "commander";
-import { InputError, systemCause } from "../services/files/input-error.ts";
-import { stateFolder } from "../services/files/state-folder.ts";
-import { ARDUINO_CLI, mayChangeMcu, NOT_INSTALLED } from "../services/sketch/arduino-cli.ts";
-import { McuRecord } from "../services/sketch/records.ts";
-import { knownSettings } from "./commands.ts";
-import { STATE } from "./run-settings.ts";
-import { SettingLayers } from "./settings.ts";
+import { InputError, systemCause } from "../../services/files/input-error.ts";
+import { stateFolder } from "../../services/files/state-folder.ts";
+import { ARDUINO_CLI, mayChangeMcu, NOT_INSTALLED } from "../../services/sketch/arduino-cli.ts";
+import { McuRecord } from "../../services/sketch/records.ts";
+import { knownSettings } from "../commands.ts";
+import { SettingLayers } from "../settings.ts";
+import { STATE } from "../shared-settings.ts";
 
 const SIGNALS = ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP"] as const;
 

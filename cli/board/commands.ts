@@ -1,7 +1,7 @@
 /** The commands that look at a board. */
 import type { Command } from "commander";
-import { type WithCommon, withExamples, withSettings } from "./commands.ts";
-import { type Settings, setting } from "./setting.ts";
+import { type WithCommon, withExamples, withSettings } from "../commands.ts";
+import { type Settings, setting } from "../setting.ts";
 
 export const BOARD = {
   board: {

@@ -1,10 +1,10 @@
-import { BootedRuntime } from "../api/booted-runtime.ts";
-import { assembleSystem } from "../api/system.ts";
-import { RUNTIME_NAME } from "../services/supervisor/events.ts";
-import { captureStrays } from "../services/supervisor/strays.ts";
-import { ExitStatus } from "./exit-status.ts";
-import type { RunSettings } from "./program.ts";
-import { eventPrinter, onStopSignal } from "./service-output.ts";
+import { BootedRuntime } from "../../api/booted-runtime.ts";
+import { assembleSystem } from "../../api/system.ts";
+import { RUNTIME_NAME } from "../../services/supervisor/events.ts";
+import { captureStrays } from "../../services/supervisor/strays.ts";
+import { ExitStatus } from "../exit-status.ts";
+import type { RunSettings } from "../program.ts";
+import { eventPrinter, onStopSignal } from "../service-output.ts";
 
 export async function run(folders: readonly string[], settings: RunSettings): Promise<never> {
   const isVirtual = settings.virtualTime === true || settings.replay !== undefined;

@@ -1,6 +1,6 @@
 /** The settings that more than one command has. */
-import { BOARD } from "./board-commands.ts";
-import { MONITOR_PORT, SOCKET } from "./router-commands.ts";
+import { BOARD } from "./board/commands.ts";
+import { MONITOR_PORT, SOCKET } from "./router/commands.ts";
 import { type Settings, setting } from "./setting.ts";
 
 export const STATE = {

@@ -1,11 +1,11 @@
 import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { bootRouter } from "../api/router.ts";
-import { InputError } from "../services/files/input-error.ts";
-import { STOCK_MONITOR, STOCK_SOCKET, tcpAddress } from "../services/router/address.ts";
-import { ExitStatus } from "./exit-status.ts";
-import type { RouterCommandSettings } from "./router-commands.ts";
-import { eventPrinter, onStopSignal } from "./service-output.ts";
+import { bootRouter } from "../../api/router.ts";
+import { InputError } from "../../services/files/input-error.ts";
+import { STOCK_MONITOR, STOCK_SOCKET, tcpAddress } from "../../services/router/address.ts";
+import { ExitStatus } from "../exit-status.ts";
+import { eventPrinter, onStopSignal } from "../service-output.ts";
+import type { RouterCommandSettings } from "./commands.ts";
 
 /** Under root, a socket of mode 0660 is of use only with a group that the board's user is in. */
 const BOARD_GROUPS = ["arduino-router", "arduino"];

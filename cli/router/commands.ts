@@ -1,8 +1,8 @@
 /** The commands around the router, their arguments and their settings. */
 import type { Command } from "commander";
-import manifest from "../package.json" with { type: "json" };
-import { type WithCommon, withExamples, withSettings } from "./commands.ts";
-import { type Settings, setting } from "./setting.ts";
+import manifest from "../../package.json" with { type: "json" };
+import { type WithCommon, withExamples, withSettings } from "../commands.ts";
+import { type Settings, setting } from "../setting.ts";
 
 export const SOCKET = {
   socket: {

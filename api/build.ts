@@ -3,7 +3,6 @@ import { dirname, relative, resolve } from "node:path";
 import { readBoard } from "../boards/board-file.ts";
 import manifest from "../package.json" with { type: "json" };
 import { InputError } from "../services/files/input-error.ts";
-import { readProperties } from "../services/properties/readers.ts";
 import { appUnits } from "../services/release/app-units.ts";
 import { type BundledBoard, commandUnit } from "../services/release/command-unit.ts";
 import { MOST_FILES, sizeOf } from "../services/release/content.ts";
@@ -16,6 +15,7 @@ import {
 import { readReplaceable, writeBundle } from "../services/release/output.ts";
 import { compilerUnit, devicesUnit, runtimeUnit } from "../services/release/runtime-units.ts";
 import { Changes, type Unit } from "../services/release/unit.ts";
+import { readConfigFile } from "./config-file.ts";
 import * as api from "./index.ts";
 import { selectApps } from "./select-apps.ts";
 
@@ -90,11 +90,7 @@ export async function buildBundle(options: BuildOptions): Promise<BuildResult> {
   const before = readReplaceable(out);
   const { apps, broken } = selectApps(options.apps, []);
   if (broken.length > 0) throw InputError.of(broken.map(({ error }) => error));
-  if (boardConfig !== undefined)
-    readProperties(
-      boardConfig,
-      /\.(toml|json|properties)$/.test(boardConfig) ? {} : { dialect: "yaml" },
-    );
+  if (boardConfig !== undefined) readConfigFile(boardConfig);
 
   const changes = new Changes(before?.units ?? []);
   const units: Unit[] = [];
@@ -122,7 +118,11 @@ export async function buildBundle(options: BuildOptions): Promise<BuildResult> {
   for (const app of apps) for (const unit of await appUnits(app, build)) add(unit);
 
   const files = units.flatMap((unit) => unit.files);
-  if (files.length > MOST_FILES) throw new InputError(out, `would hold over ${MOST_FILES} files`);
+  if (files.length > MOST_FILES)
+    throw new InputError(
+      out,
+      `would hold over ${MOST_FILES} files; build fewer apps, or remove npm packages that they do not use`,
+    );
   const record: BundleManifest = {
     ...BUNDLE_FORMAT,
     brezza: manifest.version,

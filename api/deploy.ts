@@ -15,11 +15,11 @@ export interface DeployOptions {
   /** Such as `["-p", "2222"]`. */
   readonly sshArguments?: readonly string[];
   /** How long the apps may take to come up, in milliseconds. Default: 5 minutes. */
-  readonly timeout?: number;
+  readonly startTimeout?: number;
   /** How long they must then stay up, in milliseconds. Default: 10 seconds. */
   readonly settle?: number;
   /** How many releases a board keeps. Default: 3. */
-  readonly keep?: number;
+  readonly keepReleases?: number;
   onStep?(host: string, text: string): void;
   onSent?(host: string, bytes: number, total: number): void;
   onResult?(result: HostResult): void;
@@ -30,9 +30,11 @@ export interface DeployOptions {
  * the others. Throws an `InputError`, before any host is reached, if the bundle or an option is wrong.
  */
 export async function deploy(options: DeployOptions): Promise<HostResult[]> {
-  const { bundle, sshArguments = [], timeout = 300_000, settle = 10_000, keep = 3 } = options;
-  if (!Number.isInteger(keep) || keep < 1) throw new InputError("keep", "must be 1 or more");
-  for (const [name, millis] of Object.entries({ timeout, settle }))
+  const { bundle, sshArguments = [] } = options;
+  const { startTimeout = 300_000, settle = 10_000, keepReleases: keep = 3 } = options;
+  if (!Number.isInteger(keep) || keep < 1)
+    throw new InputError("keepReleases", "must be 1 or more");
+  for (const [name, millis] of Object.entries({ startTimeout, settle }))
     if (!Number.isFinite(millis) || millis < 0) throw new InputError(name, "must be 0 or more");
   const { brezza, target, apps, files } = readManifest(bundle);
   const damaged = files.find((file) => !holds(bundle, file));
@@ -46,7 +48,7 @@ export async function deploy(options: DeployOptions): Promise<HostResult[]> {
       bundle,
       target,
       sshArguments,
-      request: { release, timeoutMillis: timeout, settleMillis: settle, keep },
+      request: { release, timeoutMillis: startTimeout, settleMillis: settle, keep },
       onStep: (text) => options.onStep?.(host, text),
       onSent: (bytes, total) => options.onSent?.(host, bytes, total),
     });

@@ -3,13 +3,21 @@ import { basename, join } from "node:path";
 import { InputError } from "../services/files/input-error.ts";
 import { type Discovery, discover } from "../services/manifest/discovery.ts";
 
+function remedyFor(folder: string): string {
+  if (existsSync(join(folder, "app.yml"))) return "rename app.yml to app.yaml";
+  const parent = join(folder, "..");
+  return existsSync(join(parent, "app.yaml"))
+    ? `name the app's own folder, ${JSON.stringify(parent)}`
+    : "make one with brezza app new NAME";
+}
+
 function discoverSome(folder: string): Discovery {
   const found = discover(folder);
   if (found.apps.length + found.broken.length > 0) return found;
-  const remedy = existsSync(join(folder, "app.yml"))
-    ? "rename app.yml to app.yaml"
-    : "make one with brezza app new NAME";
-  throw new InputError(folder, `there is no app.yaml in or below this folder; ${remedy}`);
+  throw new InputError(
+    folder,
+    `there is no app.yaml in or below this folder; ${remedyFor(folder)}`,
+  );
 }
 
 /** The apps to start, each once, in the order given. An app's name is its folder's, so none may repeat. */

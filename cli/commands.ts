@@ -27,8 +27,28 @@ export function withSettings<Table extends Settings>(
   };
 }
 
-export function withExamples(command: Command, ...lines: string[]): Command {
-  return command.addHelpText("after", `\nExample:\n${lines.map((line) => `  ${line}`).join("\n")}`);
+export type Examples = [first: string, ...more: string[]];
+
+/** The first example also follows a mistake in the command's usage. */
+export function withExamples(command: Command, ...examples: Examples): Command {
+  return command
+    .addHelpText("after", `\nExample:\n${examples.map((line) => `  ${line}`).join("\n")}`)
+    .showHelpAfterError(`For example: ${examples[0]}\nAdd --help for the usage.`);
+}
+
+/** `usage` is the command's name, and those of its arguments that need no explaining. */
+export function addCommand(
+  parent: Command,
+  usage: string,
+  description: string,
+  ...examples: Examples
+): Command {
+  return withExamples(parent.command(usage).description(description), ...examples);
+}
+
+/** Collects the values of a flag that may be repeated. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
 }
 
 /** A flag that takes `key=value`, and may be repeated. Its value is an object. */

@@ -1,10 +1,8 @@
+import { readConfigFile } from "../api/config-file.ts";
 import { suggest } from "../services/files/nearest.ts";
-import { readTextFile } from "../services/files/text-file.ts";
-import { MOST_PROPERTY_BYTES } from "../services/properties/decode.ts";
 import { environmentLayers } from "../services/properties/environments.ts";
 import type { Layer } from "../services/properties/layers.ts";
 import { PropertyError } from "../services/properties/property-error.ts";
-import { parseProperties } from "../services/properties/readers.ts";
 
 /** Its keys are the flags' names. `env` comes from a flag or a variable, or else from the file itself. */
 export function configLayers(
@@ -12,8 +10,7 @@ export function configLayers(
   keys: readonly string[],
   given: string | undefined,
 ): Layer[] {
-  const format = /\.(toml|json|properties)$/.exec(path)?.[0] ?? "yaml";
-  const written = [...parseProperties(readTextFile(path, MOST_PROPERTY_BYTES), format, path)];
+  const written = [...readConfigFile(path)];
   for (const { key, origin } of written) {
     const name = key.replace(/@.*/, "");
     if (!keys.includes(name))

@@ -1,7 +1,7 @@
 /** A run's events as lines for people: the time in seconds, the app, and what happened. */
 import { styleText } from "node:util";
 import type { RuntimeEvent } from "../services/supervisor/events.ts";
-import { printable } from "./text.ts";
+import { printable, seconds } from "./text.ts";
 
 type Color = "dim" | "red" | "yellow" | "green";
 
@@ -14,7 +14,7 @@ const COLORS: Readonly<Record<string, Color>> = {
   failed: "red",
 };
 /** Fits most folder names, so the column seldom has to grow. */
-const LEAST_NAME_WIDTH = 10;
+const LEAST_NAME_WIDTH = 14;
 
 type Paint = (color: Color, text: string) => string;
 
@@ -36,7 +36,7 @@ export function textFormatter(hasColors: boolean): (event: RuntimeEvent) => stri
   let nameWidth = LEAST_NAME_WIDTH;
   return (event) => {
     nameWidth = Math.max(nameWidth, event.app.length);
-    const time = paint("dim", (event.t / 1000).toFixed(3).padStart(9));
+    const time = paint("dim", seconds(event.t));
     const prefix = `${time}  ${printable(event.app).padEnd(nameWidth)}  `;
     // Every line of a message has the prefix, so that none can pass for another app's.
     return describeEvent(event, paint)

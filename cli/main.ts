@@ -4,8 +4,8 @@ import { CommanderError } from "commander";
 import { Failure } from "../services/files/failure.ts";
 import { InputError } from "../services/files/input-error.ts";
 import { ExitStatus } from "./exit-status.ts";
+import { complain } from "./print.ts";
 import { createProgram } from "./program.ts";
-import { printable } from "./text.ts";
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   // The reader has gone, as with `| head`.
@@ -15,13 +15,12 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 createProgram()
   .parseAsync()
   .catch((error: unknown) => {
-    if (error instanceof Failure) {
-      process.stderr.write(`brezza: ${printable(error.message)}\n`);
-      process.exitCode = ExitStatus.failed;
+    if (error instanceof CommanderError) {
+      // It has printed the help, or the mistake.
+      process.exitCode = error.exitCode === 0 ? ExitStatus.done : ExitStatus.badInput;
       return;
     }
-    if (error instanceof InputError) process.stderr.write(`brezza: ${printable(error.message)}\n`);
-    else if (!(error instanceof CommanderError)) throw error;
-    const wasHelp = error instanceof CommanderError && error.exitCode === 0;
-    process.exitCode = wasHelp ? ExitStatus.done : ExitStatus.badInput;
+    if (!(error instanceof Failure || error instanceof InputError)) throw error;
+    complain(error.message);
+    process.exitCode = error instanceof Failure ? ExitStatus.failed : ExitStatus.badInput;
   });

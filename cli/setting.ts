@@ -15,6 +15,8 @@ export interface Setting<Value> {
   isPath?(text: string): boolean;
   /** It is never printed. */
   readonly isSecret?: boolean;
+  /** What its flag also switches on, by the names in its table. Its variable and its key do not. */
+  readonly implies?: Readonly<Record<string, true>>;
 }
 
 export type Settings = Readonly<Record<string, Setting<unknown>>>;
@@ -69,6 +71,12 @@ export const setting = {
     help,
     expected: "a whole number",
     parse: (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined),
+  }),
+  count: (flags: string, help: string): Setting<number> => ({
+    flags,
+    help,
+    expected: "a whole number above 0",
+    parse: (text) => (/^\d{1,15}$/.test(text) && Number(text)) || undefined,
   }),
   port: (flags: string, help: string): Setting<number> => ({
     flags,

@@ -25,8 +25,11 @@ export function variableOf(key: string): string {
 }
 
 export function addSettings(command: Command, settings: readonly Setting<unknown>[]): Command {
-  for (const definition of settings)
-    command.option(definition.flags, `${definition.help} [${variableOf(keyOf(definition))}]`);
+  for (const definition of settings) {
+    const { flags, help, implies } = definition;
+    const option = new Option(flags, `${help} [${variableOf(keyOf(definition))}]`);
+    command.addOption(implies === undefined ? option : option.implies(implies));
+  }
   return command;
 }
 

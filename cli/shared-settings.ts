@@ -1,7 +1,58 @@
 /** The settings that more than one command has. */
-import { BOARD } from "./board/commands.ts";
-import { MONITOR_PORT, SOCKET } from "./router/commands.ts";
+import type { Command, Option } from "commander";
+import { assignments, repeated } from "./commands.ts";
 import { type Settings, setting } from "./setting.ts";
+
+export const BOARD = {
+  board: {
+    ...setting.path(
+      "--board <name|file>",
+      "a board's name, or a board.yaml (default: the one detected, else sim)",
+    ),
+    isPath: (text: string): boolean => /[/.]/.test(text),
+  },
+  router: setting.choice(
+    "--router <mode>",
+    "attach to the board's stock router (default), or replace it",
+    "attach",
+    "replace",
+  ),
+} satisfies Settings;
+
+export const SOCKET = {
+  socket: {
+    ...setting.path("--socket <path>", "the router's unix socket"),
+    isPath: (text: string): boolean => !text.includes("://"),
+  },
+} satisfies Settings;
+
+export const MONITOR_PORT = {
+  monitorPort: setting.text(
+    "-m, --monitor-port <host:port>",
+    "the TCP port of the sketch's console",
+  ),
+} satisfies Settings;
+
+export const SERIAL_BAUDRATE = {
+  serialBaudrate: setting.count(
+    "-b, --serial-baudrate <rate>",
+    "of the serial line (default: 115200)",
+  ),
+} satisfies Settings;
+
+export const SSH = {
+  sshPort: setting.port("--ssh-port <n>", "the port of the hosts' sshd"),
+  sshConfig: setting.path("--ssh-config <file>", "a config file for ssh"),
+} satisfies Settings;
+
+export function withSshOption(command: Command): Command {
+  return command.option("-o, --ssh-option <name=value>", "as ssh's -o; may be repeated", repeated);
+}
+
+export const SET_PROPERTY: Option = assignments(
+  "--set <[app:]key=value>",
+  "gives a property this value; may be repeated",
+);
 
 export const STATE = {
   state: setting.path(
@@ -31,7 +82,10 @@ export const RUNTIME = {
     "--dashboard",
     "show the board and its apps in a browser, and log the link",
   ),
-  dashboardPort: setting.port("--dashboard-port <n>", "its port on loopback (default: a free one)"),
+  dashboardPort: {
+    ...setting.port("--dashboard-port <n>", "its port on loopback (default: a free one)"),
+    implies: { dashboard: true },
+  },
   python: {
     ...setting.path("--python <command>", "the interpreter for Python apps (default: python3)"),
     isPath: (text: string): boolean => text.includes("/"),

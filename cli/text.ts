@@ -10,8 +10,14 @@ export function oneLine(text: string): string {
   return printable(text).replace(/\s+/g, " ").trim();
 }
 
-/** Columns padded to their widest cell. The last is left as it is. */
-export function table(rows: readonly (readonly string[])[]): string {
+/** For the first column of a line: milliseconds, as seconds. */
+export function seconds(millis: number): string {
+  return (millis / 1000).toFixed(3).padStart(9);
+}
+
+/** Columns padded to their widest cell. Each cell is made one safe line. */
+export function table(cells: readonly (readonly unknown[])[]): string {
+  const rows = cells.map((row) => row.map((cell) => oneLine(String(cell ?? ""))));
   const widths: number[] = [];
   for (const row of rows) {
     for (const [column, cell] of row.entries())

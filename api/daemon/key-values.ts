@@ -46,7 +46,9 @@ export class KeyValues {
       if (text.length > MOST_BYTES)
         throw new InputError(key, "would take the store past its limit of 1 MiB; delete some keys");
       await writeDurably(this.#path, text).catch((error) => {
-        throw new Failure(`${this.#path}: cannot be written: ${systemCause(error)}`);
+        throw new Failure(
+          `${this.#path}: cannot be written: ${systemCause(error)}; make room, or choose another folder with --state`,
+        );
       });
       this.#loaded = entries;
       return wasThere;

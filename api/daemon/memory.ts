@@ -77,7 +77,10 @@ export class Memory {
         this.#path,
         `${JSON.stringify({ format: FORMAT, version: VERSION, ...content }, null, 2)}\n`,
       ).catch((error) => {
-        throw new InputError(this.#path, `cannot be written: ${systemCause(error)}`);
+        throw new InputError(
+          this.#path,
+          `cannot be written: ${systemCause(error)}; make room, or choose another folder with --state`,
+        );
       });
       this.#content = content;
     });

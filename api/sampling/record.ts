@@ -21,7 +21,7 @@ export interface RecordOptions extends Pick<BootOptions, "board" | "router" | "v
   readonly bus?: string | undefined;
   /** Takes lines in place of the sensor: from one of the board's ports, a path, or `-` for the standard input. */
   readonly serial?: string | undefined;
-  readonly baud?: number | undefined;
+  readonly serialBaudrate?: number | undefined;
   /** The names of a line's numbers, with commas between them. */
   readonly axes?: string | undefined;
   readonly cbor?: boolean | undefined;
@@ -43,7 +43,7 @@ function sourceOf(
   board: Board,
   options: RecordOptions,
 ): Effect.Effect<FrameSource, unknown, Scope> {
-  const { serial, frequency, baud: baudRate = USUAL_SERIAL.baudRate } = options;
+  const { serial, frequency, serialBaudrate: baudRate = USUAL_SERIAL.baudRate } = options;
   if (serial === undefined)
     return sensorSource(
       deviceNamed(board, "i2c", options.bus, "--bus").name,

@@ -24,7 +24,10 @@ export const sensorSource = Effect.fnUntraced(function* (
   frequency: number,
 ): Effect.fn.Return<FrameSource, unknown> {
   if (frequency > MOST_HZ)
-    throw new InputError("--frequency", `the sensor is recorded at ${MOST_HZ} Hz at most`);
+    throw new InputError(
+      "--frequency",
+      `the sensor is recorded at ${MOST_HZ} Hz at most; choose a lower one`,
+    );
   const bus = yield* twi.init(busName);
   yield* twi.enable(bus);
   const sensor = yield* lsm6dsox.init(bus, { rate: SENSOR_HZ });

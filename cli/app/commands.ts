@@ -1,7 +1,7 @@
 /** The commands on apps, with the flags and ids of arduino-app-cli. */
 import { type Command, InvalidArgumentError } from "commander";
 import type { NewAppOptions } from "../../services/manifest/new-app.ts";
-import { type WithCommon, withExamples, withSettings } from "../commands.ts";
+import { addCommand, type WithCommon, withSettings } from "../commands.ts";
 import { APPS, STATE } from "../shared-settings.ts";
 
 const PLACES = { ...APPS, ...STATE };
@@ -27,20 +27,21 @@ function count(text: string): number {
 }
 
 export function addApp(program: Command): void {
-  const app = withExamples(
-    program.command("app").description("make, start, stop and share apps"),
+  const app = addCommand(
+    program,
+    "app",
+    "make, start, stop and share apps",
     "brezza app new demo",
     "brezza app start demo",
   );
   const settings = withSettings(app, PLACES);
-  const add = (name: string, description: string, example: string): Command =>
-    withExamples(app.command(name).description(description), example);
+  const add = addCommand.bind(undefined, app);
   const files = (): Promise<typeof import("./files.ts")> => import("./files.ts");
 
   add(
     "list",
     "list the apps in or below a folder, and say what is wrong with the broken ones",
-    "brezza app list apps --format json",
+    "brezza app list . --format json",
   )
     .argument("[folder]", "default: the apps folder if it exists, else this one")
     .option("--show-broken-apps", "accepted; they are always shown")
@@ -56,7 +57,7 @@ export function addApp(program: Command): void {
       "a brick that it uses; may be repeated",
       (ids: string, all: string[] = []) => [...all, ...ids.split(",").filter(Boolean)],
     )
-    .option("--no-sketch", "leave out sim/mcu.ts, the stand-in for a sketch")
+    .option("--no-sketch", "leave out sketch/, and sim/mcu.ts, which stands in for it")
     .option("--from-app <app>", "copy this app")
     .action(async (name: string, options: NewAppOptions & { fromApp?: string }) =>
       (await import("./new.ts")).create(name, options, await settings()),
@@ -67,17 +68,14 @@ export function addApp(program: Command): void {
     ["restart", "stop an app, and start it from its files as they are now"],
     ["stop", "stop an app for good"],
   ] as const) {
-    const command = add(verb, description, `brezza app ${verb} user:blink`).argument(
-      "<app>",
-      APP_HELP,
-    );
+    const command = add(verb, description, `brezza app ${verb} demo`).argument("<app>", APP_HELP);
     if (verb !== "stop") command.option("-v, --verbose", "show its log while it starts");
     command.action(async (id: string, { verbose }: { verbose?: boolean }) =>
       (await import("./control.ts")).control(verb, id, verbose === true, await settings()),
     );
   }
 
-  add("logs", "print an app's log", "brezza app logs user:blink --tail 20 --follow")
+  add("logs", "print an app's log", "brezza app logs demo --tail 20 --follow")
     .argument("<app>", APP_HELP)
     .option("--tail <n>", "how many of the last lines", count, 100)
     .option("-f, --follow", "go on until a signal comes")
@@ -88,8 +86,8 @@ export function addApp(program: Command): void {
 
   add(
     "export",
-    "write a zip that App Lab imports, without the app's secrets",
-    "brezza app export user:blink blink.zip",
+    "write a zip in App Lab's layout, without the app's secrets",
+    "brezza app export demo demo.zip",
   )
     .argument("<app>", APP_HELP)
     .argument("[file]", "or a folder, or - for the standard output (default: its name, here)")
@@ -99,14 +97,14 @@ export function addApp(program: Command): void {
       (await files()).exportZip(id, target, flags, await settings()),
     );
 
-  add("import", "unpack a zip into the apps folder", "brezza app import blink.zip")
+  add("import", "unpack a zip into the apps folder", "brezza app import demo.zip")
     .argument("<file>")
     .action(async (zip: string) => (await files()).importZip(zip, await settings()));
 
   add(
     "clone",
     "copy an app into the apps folder, without its data",
-    'brezza app clone examples:blink "My blink"',
+    'brezza app clone demo "My demo"',
   )
     .argument("<app>", APP_HELP)
     .argument("[name]")
@@ -115,7 +113,7 @@ export function addApp(program: Command): void {
       (await files()).clone(id, { name, icon }, await settings()),
     );
 
-  add("clean-cache", "remove an app's builds, venv and log", "brezza app clean-cache user:blink")
+  add("clean-cache", "remove an app's builds, venv and log", "brezza app clean-cache demo")
     .argument("<app>", APP_HELP)
     .option("--force", "stop it first, if it is running")
     .action(async (id: string, { force }: { force?: boolean }) =>

@@ -6,8 +6,9 @@ import { exportApp, exportAppTo } from "../../services/apps/export.ts";
 import { type AppIds, encodeId } from "../../services/apps/ids.ts";
 import { importApp } from "../../services/apps/import.ts";
 import { InputError } from "../../services/files/input-error.ts";
+import { loadApp, PYTHON_ENTRY } from "../../services/manifest/app-folder.ts";
 import { isOver } from "../../services/supervisor/events.ts";
-import { print } from "../print.ts";
+import { print, warn } from "../print.ts";
 import { oneLine } from "../text.ts";
 import type { AppSettings, ExportFlags } from "./commands.ts";
 import { placesOf } from "./places.ts";
@@ -24,6 +25,10 @@ export async function exportZip(
   settings: AppSettings,
 ): Promise<void> {
   const app = (await placesOf(settings)).appAt(id);
+  if (!loadApp(app).has(PYTHON_ENTRY))
+    warn(
+      `App Lab imports only an app with ${PYTHON_ENTRY}; unpack this one with brezza app import`,
+    );
   if (target === "-") {
     if (process.stdout.isTTY)
       throw new InputError("-", "a zip is not for a terminal; name a file, or redirect the output");

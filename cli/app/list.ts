@@ -13,10 +13,7 @@ function asText({ apps, broken_apps: broken }: AppListing): string {
     status,
     `${icon} ${name}`,
   ]);
-  const sound =
-    apps.length === 0
-      ? ""
-      : table([["APP", "STATUS", "NAME"], ...rows.map((row) => row.map(oneLine))]);
+  const sound = apps.length === 0 ? "" : table([["APP", "STATUS", "NAME"], ...rows]);
   const errors = broken
     .map(({ name, error }) => `  ${oneLine(name)}: ${oneLine(error)}\n`)
     .join("");

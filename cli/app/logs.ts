@@ -1,7 +1,6 @@
-import { once } from "node:events";
 import { type LoggedEvent, readLog } from "../../services/logs/read-log.ts";
 import { describeEvent } from "../event-text.ts";
-import { print } from "../print.ts";
+import { drained, print } from "../print.ts";
 import { onStopSignal } from "../service-output.ts";
 import { oneLine } from "../text.ts";
 import type { AppSettings, LogFlags } from "./commands.ts";
@@ -33,8 +32,7 @@ export async function logs(
     follow: follow ? stopped.signal : undefined,
   })) {
     print(settings, event, lineOf(event));
-    if (process.stdout.writableNeedDrain)
-      await once(process.stdout, "drain", stopped).catch(() => {});
+    await drained(stopped.signal);
   }
   stop();
 }

@@ -16,5 +16,9 @@ export async function create(
     );
   const path = createApp(name, options);
   const folder = basename(path);
-  print(settings, { name, path }, `Made ${folder}/. Run it with: brezza run ${folder}\n`);
+  print(
+    settings,
+    { name, path },
+    `Made ${folder}/. Run it with: brezza run ${folder}\nTest it with: brezza test ${folder}\n`,
+  );
 }

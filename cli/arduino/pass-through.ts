@@ -18,7 +18,10 @@ async function forgetSketch(command: Command): Promise<void> {
   const layers = await SettingLayers.read(command, knownSettings, [STATE.state]);
   const folder = stateFolder(layers.parse(STATE.state));
   await new McuRecord(folder).forget().catch((error) => {
-    throw new InputError(folder, `cannot be written: ${systemCause(error)}`);
+    throw new InputError(
+      folder,
+      `cannot be written: ${systemCause(error)}; name another folder in BREZZA_STATE`,
+    );
   });
 }
 
@@ -36,7 +39,7 @@ async function runToEnd(words: readonly string[]): Promise<number | NodeJS.Signa
     const isMissing = (error as NodeJS.ErrnoException).code === "ENOENT";
     throw new InputError(
       ARDUINO_CLI,
-      isMissing ? NOT_INSTALLED : `does not run: ${systemCause(error)}`,
+      isMissing ? NOT_INSTALLED : `does not run: ${systemCause(error)}; install it again`,
     );
   } finally {
     for (const signal of SIGNALS) process.off(signal, forward);

@@ -3,17 +3,21 @@ import { boardInfo, checkDevices, type Finding, scanI2c } from "../../api/inspec
 import { findCompiler } from "../../boards/sim/native/compiler.ts";
 import { DriverError } from "../../drivers/errors.ts";
 import { formatAddress } from "../../drivers/i2c-message.ts";
+import { Failure } from "../../services/files/failure.ts";
 import { messageOf } from "../../services/files/input-error.ts";
 import { ExitStatus } from "../exit-status.ts";
-import { print, warn } from "../print.ts";
+import { print } from "../print.ts";
 import { oneLine, table } from "../text.ts";
 import type { BoardSettings } from "./commands.ts";
 
 export function info(settings: BoardSettings): void {
   const board = boardInfo(settings);
-  const rows = board.devices.map(({ name, kind, backend, detail }) =>
-    [name, kind, backend, detail].map(oneLine),
-  );
+  const rows = board.devices.map(({ name, kind, backend, detail }) => [
+    name,
+    kind,
+    backend,
+    detail,
+  ]);
   print(
     settings,
     board,
@@ -22,22 +26,14 @@ export function info(settings: BoardSettings): void {
 }
 
 export async function scan(bus: string | undefined, settings: BoardSettings): Promise<void> {
-  try {
-    const result = await scanI2c(settings, bus);
-    const lines = [
-      ...result.found.map(formatAddress),
-      ...result.busy.map((address) => `${formatAddress(address)} (a kernel driver has it)`),
-    ].sort();
-    print(
-      settings,
-      result,
-      `${lines.join("\n") || `Nothing answers on ${oneLine(result.bus)}.`}\n`,
-    );
-  } catch (error) {
-    if (!(error instanceof DriverError)) throw error;
-    warn(error.detail);
-    process.exitCode = ExitStatus.failed;
-  }
+  const result = await scanI2c(settings, bus).catch((error) => {
+    throw error instanceof DriverError ? new Failure(error.detail) : error;
+  });
+  const lines = [
+    ...result.found.map(formatAddress),
+    ...result.busy.map((address) => `${formatAddress(address)} (a kernel driver has it)`),
+  ].sort();
+  print(settings, result, `${lines.join("\n") || `Nothing answers on ${oneLine(result.bus)}.`}\n`);
 }
 
 /** Only some apps need these, so a missing one is no failure. */
@@ -73,13 +69,7 @@ export async function doctor(settings: BoardSettings): Promise<void> {
   print(
     settings,
     { checks },
-    table(
-      checks.map(({ subject, ok, detail }) => [
-        ok ? "ok" : "FAILED",
-        oneLine(subject),
-        oneLine(detail),
-      ]),
-    ),
+    table(checks.map(({ subject, ok, detail }) => [ok ? "ok" : "FAILED", subject, detail])),
   );
   if (checks.some(({ ok }) => !ok)) process.exitCode = ExitStatus.failed;
 }

@@ -1,9 +1,8 @@
 /** The daemon, and the commands that look into it. */
 import { Argument, type Command } from "commander";
-import { type WithCommon, withExamples, withSettings } from "../commands.ts";
-import { SET_PROPERTY } from "../props/commands.ts";
+import { addCommand, type WithCommon, withSettings } from "../commands.ts";
 import { type Settings, setting } from "../setting.ts";
-import { APPS, RUNTIME, STATE } from "../shared-settings.ts";
+import { APPS, RUNTIME, SET_PROPERTY, STATE } from "../shared-settings.ts";
 
 const DAEMON = {
   ...RUNTIME,
@@ -38,32 +37,34 @@ export type TopSettings = WithCommon<typeof TOP>;
 export type CpuLoadSettings = WithCommon<typeof STATE>;
 
 export function addDaemon(program: Command): void {
-  const daemon = withExamples(
-    program.command("daemon"),
+  const daemon = addCommand(
+    program,
+    "daemon",
+    "run apps in the background, and bring them back after a reboot",
     "brezza daemon",
-    "brezza daemon --apps ~/my-apps --port 8800",
-  )
-    .description("run apps in the background, and bring them back after a reboot")
-    .addOption(SET_PROPERTY);
+    "brezza daemon --apps . --port 8800",
+  ).addOption(SET_PROPERTY);
   const daemonSettings = withSettings(daemon, DAEMON);
   daemon.action(async ({ set }: { set?: Record<string, string> }) =>
     (await import("./daemon.ts")).daemon({ ...(await daemonSettings()), properties: set }),
   );
 
-  const top = withExamples(
-    program.command("top"),
+  const top = addCommand(
+    program,
+    "top",
+    "show the daemon's apps, threads and queues, with their CPU load and memory",
     "brezza top",
     "brezza top --once --format json",
-  ).description("show the daemon's apps, threads and queues, with their CPU load and memory");
+  );
   const topSettings = withSettings(top, TOP);
   top.action(async () => (await import("./top.ts")).top(await topSettings()));
 
-  const load = withExamples(
-    program.command("cpu-load"),
+  const load = addCommand(
+    program,
+    "cpu-load",
+    "print the daemon's CPU load since the last reset, or reset it",
     "brezza cpu-load reset && sleep 10 && brezza cpu-load get",
-  )
-    .description("print the daemon's CPU load since the last reset, or reset it")
-    .addArgument(new Argument("[action]").choices(["get", "reset"]).default("get"));
+  ).addArgument(new Argument("[action]").choices(["get", "reset"]).default("get"));
   const loadSettings = withSettings(load, STATE);
   load.action(async (action: string) =>
     (await import("./top.ts")).cpuLoad(action === "reset", await loadSettings()),

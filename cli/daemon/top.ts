@@ -4,7 +4,7 @@ import type { Top } from "../../api/daemon/routes/own.ts";
 import type { CpuLoad } from "../../api/runtime-api.ts";
 import { formatSize } from "../../services/files/quantities.ts";
 import { print } from "../print.ts";
-import { oneLine, table } from "../text.ts";
+import { table } from "../text.ts";
 import type { CpuLoadSettings, TopSettings } from "./commands.ts";
 
 const CLEAR_SCREEN = "\x1b[H\x1b[J";
@@ -15,9 +15,7 @@ function percent(load: number, digits = 1): string {
 }
 
 function section(titles: readonly string[], rows: readonly (readonly unknown[])[]): string {
-  return rows.length === 0
-    ? ""
-    : `\n${table([titles, ...rows.map((row) => row.map((cell) => oneLine(String(cell ?? ""))))])}`;
+  return rows.length === 0 ? "" : `\n${table([titles, ...rows])}`;
 }
 
 function describe({ version, uptime, load, memory, apps, threads, queues }: Top): string {

@@ -1,10 +1,9 @@
-import { once } from "node:events";
 import type { ModelInfo } from "../../services/impulse/model.ts";
 import { ranked } from "../../services/impulse/prediction.ts";
 import { type Classified, classifyFile } from "../../services/impulse/tools/classify.ts";
-import { print } from "../print.ts";
+import { drained, print } from "../print.ts";
 import { Progress } from "../progress.ts";
-import { oneLine } from "../text.ts";
+import { oneLine, seconds } from "../text.ts";
 import type { ClassifySettings } from "./commands.ts";
 import { withModel } from "./with-model.ts";
 
@@ -24,7 +23,7 @@ function describe(info: ModelInfo, result: Classified): string {
     ...(visualAnomaly === undefined ? [] : [`${visualAnomaly.grid.length} strange cells`]),
     ...(freeform ?? []).map((output) => JSON.stringify(output)),
   ];
-  return `${(start / 1000).toFixed(3).padStart(9)} s  ${parts.map(oneLine).join(", ") || "nothing"}\n`;
+  return `${seconds(start)} s  ${parts.map(oneLine).join(", ") || "nothing"}\n`;
 }
 
 export function classify(path: string, sample: string, settings: ClassifySettings): Promise<void> {
@@ -38,7 +37,7 @@ export function classify(path: string, sample: string, settings: ClassifySetting
         { ...shown, label: result.label ?? null },
         describe(model.engine.info, result),
       );
-      if (process.stdout.writableNeedDrain) await once(process.stdout, "drain").catch(() => {});
+      await drained();
       if (process.stdout.errored) return;
     }
   });

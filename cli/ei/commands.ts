@@ -1,15 +1,15 @@
 /** The commands for models and their data. */
 import { type Command, Option } from "commander";
-import { BOARD } from "../board/commands.ts";
-import { assignments, type WithCommon, withExamples, withSettings } from "../commands.ts";
+import { addCommand, assignments, type WithCommon, withSettings } from "../commands.ts";
 import { type Settings, setting } from "../setting.ts";
+import { BOARD, SERIAL_BAUDRATE } from "../shared-settings.ts";
 
 const MODEL = {
   modelTimeout: setting.duration(
     "--model-timeout <time>",
     "how long a model may take to answer (default: 60s)",
   ),
-  axisCount: setting.integer(
+  axisCount: setting.count(
     "--axis-count <n>",
     "the number of axes of a WebAssembly export that is too old to tell",
   ),
@@ -57,7 +57,7 @@ const RECORD = {
     "--serial <port>",
     "record lines of numbers from a port, a path, or - for the standard input",
   ),
-  baud: setting.integer("--baud <rate>", "of that port (default: 115200)"),
+  ...SERIAL_BAUDRATE,
   axes: setting.text("--axes <names>", "of the numbers in a line, such as accX,accY,accZ"),
   cbor: setting.toggle("--cbor", "write CBOR in place of JSON"),
   hmacKey: {
@@ -83,14 +83,15 @@ const MODEL_HELP =
   "an .eim file, a WebAssembly export (its folder or .js), or a model from brezza ei train";
 
 export function addEi(program: Command): void {
-  const ei = withExamples(
-    program.command("ei").description("record samples, and train, test and run models"),
+  const ei = addCommand(
+    program,
+    "ei",
+    "record samples, and train, test and run models",
     "brezza ei record data wave && brezza ei record data idle",
     "brezza ei train data -o gestures.model.json",
   );
   const common = withSettings(ei, {});
-  const add = (usage: string, description: string, ...examples: string[]): Command =>
-    withExamples(ei.command(usage).description(description), ...examples);
+  const add = addCommand.bind(undefined, ei);
   const set = assignments("--set <key=value>", "a parameter of the block; may be repeated");
 
   const info = add(
@@ -123,11 +124,11 @@ export function addEi(program: Command): void {
     "make a built-in model from a data set",
     "brezza ei train data -o gestures.model.json --window 1s --set fft-length=32",
   )
-    .requiredOption("-o, --output <model>", "the file to write")
+    .requiredOption("-o, --out <model>", "the file to write")
     .addOption(set);
   const trainSettings = withSettings(train, TRAIN);
-  train.action(async (folder: string, { output, set = {} }: Assigned & { output: string }) =>
-    (await import("./train.ts")).train(folder, output, set, await trainSettings()),
+  train.action(async (folder: string, { out, set = {} }: Assigned & { out: string }) =>
+    (await import("./train.ts")).train(folder, out, set, await trainSettings()),
   );
 
   const test = add(
@@ -145,7 +146,7 @@ export function addEi(program: Command): void {
   const record = add(
     "record <folder> <label>",
     "record samples from a Modulino Movement, or from lines of numbers",
-    "brezza ei record data/training wave --length 5s --count 4",
+    "brezza ei record data wave --length 5s --count 4",
     "brezza monitor | brezza ei record data idle --serial - --axes accX,accY,accZ",
   );
   const recordSettings = withSettings(record, RECORD);

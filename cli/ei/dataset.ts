@@ -10,9 +10,9 @@ import type { LabelsKind } from "./commands.ts";
 
 function describe({ samples, labels, problems }: Survey, written: readonly string[]): string {
   const rows = labels.map(({ label, category, samples, seconds, boxes }) => [
-    oneLine(label ?? "(none)"),
-    category ?? "",
-    String(samples),
+    label ?? "(none)",
+    category,
+    samples,
     [seconds > 0 && `${seconds.toFixed(1)} s`, boxes > 0 && `${boxes} boxes`]
       .filter(Boolean)
       .join(", "),

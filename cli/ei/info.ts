@@ -42,7 +42,7 @@ function describeModel(model: ModelInfo): string {
       ]),
     ),
   ];
-  return table(rows.map((row) => row.map(oneLine)));
+  return table(rows);
 }
 
 /** A block that lacks a required value can still be looked at. */
@@ -74,10 +74,7 @@ function showBlock(block: Block, given: Given, settings: InfoSettings): void {
     help ?? name,
   ]);
   const args = values && toArguments(block, values);
-  const listing = table([
-    ["PARAMETER", "TYPE", "VALUE", ""],
-    ...rows.map((row) => row.map(oneLine)),
-  ]);
+  const listing = table([["PARAMETER", "TYPE", "VALUE", ""], ...rows]);
   const quoted = args?.map((word) =>
     /^[\w.,:=/+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`,
   );
@@ -97,7 +94,7 @@ export async function info(
   if (file.endsWith(".json") && !isModelFile(file))
     return showBlock(readParameters(file), given, settings);
   if (Object.keys(given).length > 0)
-    throw new InputError("--set", "it is for a parameters.json, and this is a model");
+    throw new InputError("--set", "it is for a parameters.json, and this is a model; leave it out");
   return withModel(file, settings, ({ engine }) =>
     print(settings, engine.info, describeModel(engine.info)),
   );

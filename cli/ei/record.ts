@@ -1,6 +1,6 @@
 import { record as recordSamples } from "../../api/sampling/record.ts";
 import { DriverError } from "../../drivers/errors.ts";
-import { ExitStatus } from "../exit-status.ts";
+import { Failure } from "../../services/files/failure.ts";
 import { print } from "../print.ts";
 import { Progress } from "../progress.ts";
 import { oneLine } from "../text.ts";
@@ -26,9 +26,8 @@ export async function record(
     });
   } catch (error) {
     if (!(error instanceof DriverError)) throw error;
-    progress.notice(
+    throw new Failure(
       error.code === "ANACK" ? `${error.detail}; is a Modulino Movement plugged in?` : error.detail,
     );
-    process.exitCode = ExitStatus.failed;
   }
 }

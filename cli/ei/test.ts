@@ -3,7 +3,7 @@ import { type Evaluation, evaluate } from "../../services/impulse/tools/evaluate
 import { ExitStatus } from "../exit-status.ts";
 import { print } from "../print.ts";
 import { Progress } from "../progress.ts";
-import { oneLine, table } from "../text.ts";
+import { table } from "../text.ts";
 import type { TestSettings } from "./commands.ts";
 import { withModel } from "./with-model.ts";
 
@@ -16,12 +16,12 @@ function describe({ windows, accuracy, confusion }: Evaluation, labels: readonly
     const counts = labels.map((column) => cells[column] ?? 0);
     const total = counts.reduce((sum, count) => sum + count, 0);
     return [
-      oneLine(label),
-      ...counts.map((count) => String(count || "·")),
+      label,
+      ...counts.map((count) => count || "·"),
       percent((counts[labels.indexOf(label)] ?? 0) / total),
     ];
   });
-  const matrix = table([["IS \\ TAKEN FOR", ...labels.map(oneLine), "RIGHT"], ...rows]);
+  const matrix = table([["IS \\ TAKEN FOR", ...labels, "RIGHT"], ...rows]);
   return `${matrix}\n${percent(accuracy)} of ${windows} windows are right.\n`;
 }
 

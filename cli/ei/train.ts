@@ -15,10 +15,9 @@ export function train(
   const { model, counts } = trainModel(folder, { ...settings, parameters }, progress);
   writeModelFile(output, model);
   progress.clear();
-  const rows = counts.map(([label, count]) => [oneLine(label), String(count)]);
   print(
     settings,
     { model: output, windows: Object.fromEntries(counts), features: model.mean.length },
-    `${table([["LABEL", "WINDOWS"], ...rows])}\nWrote ${oneLine(output)}: ${model.frames} frames of ${model.axes.length} axes at ${model.frequency} Hz, ${model.mean.length} features.\n`,
+    `${table([["LABEL", "WINDOWS"], ...counts])}\nWrote ${oneLine(output)}: ${model.frames} frames of ${model.axes.length} axes at ${model.frequency} Hz, ${model.mean.length} features.\n`,
   );
 }

@@ -1,8 +1,7 @@
+import { Failure } from "../../services/files/failure.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { ModelError } from "../../services/impulse/model.ts";
 import { RunningModel } from "../../services/impulse/running-model.ts";
-import { ExitStatus } from "../exit-status.ts";
-import { printable } from "../text.ts";
 import type { ModelSettings } from "./commands.ts";
 
 const BAD_INPUT: readonly unknown[] = ["ENOENT", "ENOEXEC", "EINVAL"];
@@ -15,13 +14,13 @@ export async function withModel(
 ): Promise<void> {
   let model: RunningModel | undefined;
   try {
-    model = await RunningModel.open(path, { timeoutMillis: modelTimeout, axes: axisCount });
+    model = await RunningModel.open(path, { timeoutMillis: modelTimeout, axisCount });
     await use(model);
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
-    if (BAD_INPUT.includes(error.code)) throw InputError.of([error.message]);
-    process.stderr.write(`brezza: ${printable(error.message)}\n`);
-    process.exitCode = ExitStatus.failed;
+    throw BAD_INPUT.includes(error.code)
+      ? InputError.of([error.message])
+      : new Failure(error.message);
   } finally {
     await model?.close();
   }

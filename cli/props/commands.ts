@@ -1,13 +1,14 @@
 /** The commands for properties: those of a file, of an app, and of brezza itself. */
 import { type Command, Option } from "commander";
-import { BOARD } from "../board/commands.ts";
 import {
-  assignments,
+  addCommand,
+  type Examples,
   knownSettings,
+  repeated,
   type WithCommon,
-  withExamples,
   withSettings,
 } from "../commands.ts";
+import { BOARD, SET_PROPERTY } from "../shared-settings.ts";
 
 const VIEW = { board: BOARD.board };
 const DIALECTS = ["arduino", "java", "pongo", "yaml", "toml", "json"];
@@ -23,23 +24,20 @@ export interface PropsFlags {
 
 export type PropsSettings = WithCommon<typeof VIEW> & PropsFlags;
 
-export const SET_PROPERTY: Option = assignments(
-  "--set <[app:]key=value>",
-  "gives a property this value; may be repeated",
-);
-
 export function addProps(program: Command): void {
-  const props = withExamples(
-    program.command("props").description("read and change the properties of a file or an app"),
+  const props = addCommand(
+    program,
+    "props",
+    "read and change the properties of a file or an app",
     "brezza props set apps/thermostat set_point 23",
   );
   const load = (): Promise<typeof import("./props.ts")> => import("./props.ts");
   const add = (
     name: string,
     description: string,
-    ...examples: string[]
+    ...examples: Examples
   ): [Command, () => Promise<PropsSettings>] => {
-    const command = withExamples(props.command(name).description(description), ...examples)
+    const command = addCommand(props, name, description, ...examples)
       .argument("<source>", "a file, or an app's folder")
       .addOption(
         new Option("--dialect <name>", "of a file (default: by its extension)").choices(DIALECTS),
@@ -58,7 +56,7 @@ export function addProps(program: Command): void {
       .option(
         "--merge <file[#prefix]>",
         "lay a file, or one subtree of it, on top; may be repeated",
-        (file: string, all: string[] = []) => [...all, file],
+        repeated,
       )
       .addOption(SET_PROPERTY);
     return [command, settings];
@@ -102,7 +100,7 @@ export function addProps(program: Command): void {
     "set",
     "change a file, or store a value for an app, which sees it at once",
     "brezza props set apps/thermostat set_point 23",
-    "brezza props set my-app mqtt.password - < password.txt",
+    "brezza props set demo mqtt.password - < password.txt",
   );
   set
     .argument("<key>")
@@ -124,13 +122,13 @@ export function addProps(program: Command): void {
 }
 
 export function addConfig(program: Command): void {
-  const command = withExamples(
-    program.command("config"),
+  const command = addCommand(
+    program,
+    "config",
+    "show brezza's own settings, and where each comes from",
     "brezza config",
     "brezza config board --env lab",
-  )
-    .description("show brezza's own settings, and where each comes from")
-    .argument("[key]", "show what each layer says of this one");
+  ).argument("[key]", "show what each layer says of this one");
   const settings = withSettings(command, {});
   command.action(async (key: string | undefined) =>
     (await import("./config.ts")).config(command, key, knownSettings, await settings()),

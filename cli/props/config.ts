@@ -43,7 +43,7 @@ export async function config(
       ? []
       : [{ key, value: textOf(definition) ?? "", layer: winner.layer, origin: winner.origin }];
   });
-  const rows = given.map(({ key, value, origin }) => [key, value, placeOf(origin)].map(oneLine));
+  const rows = given.map(({ key, value, origin }) => [key, value, placeOf(origin)]);
   const listing =
     rows.length === 0
       ? "Every setting has its default.\n"

@@ -22,7 +22,9 @@ export function printExplanation(
   }));
   const rows = candidates.map(({ layer, value, origin }, index) => [
     index === 0 ? "wins" : "",
-    ...[layer, value, placeOf(origin)].map(oneLine),
+    layer,
+    value,
+    placeOf(origin),
   ]);
   const text =
     value === undefined

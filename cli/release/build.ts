@@ -18,7 +18,7 @@ function asText(result: BuildResult): string {
     ["total", ...sizes(result)],
   ];
   const where = `The ${result.target} bundle is in ${oneLine(relative(".", result.path))}\n`;
-  return table(rows.map((row) => row.map(oneLine))) + where;
+  return table(rows) + where;
 }
 
 /** Gives the bundle's folder. */

@@ -1,8 +1,9 @@
 /** The commands that take apps to a board. */
 import { type Command, Option } from "commander";
 import type { BuildOptions } from "../../api/build.ts";
-import { type WithCommon, withExamples, withSettings } from "../commands.ts";
+import { addCommand, repeated, type WithCommon, withSettings } from "../commands.ts";
 import { type Settings, setting } from "../setting.ts";
+import { SSH, withSshOption } from "../shared-settings.ts";
 
 const BUILD_SETTINGS = {
   target: setting.choice(
@@ -15,11 +16,6 @@ const BUILD_SETTINGS = {
   offline: setting.toggle("--offline", "fetch no binaries for the target"),
 } satisfies Settings;
 
-export const SSH = {
-  sshPort: setting.integer("--ssh-port <n>", "the port of the hosts' sshd"),
-  sshConfig: setting.path("--ssh-config <file>", "a config file for ssh"),
-} satisfies Settings;
-
 const DEPLOY_SETTINGS = {
   ...BUILD_SETTINGS,
   ...SSH,
@@ -28,7 +24,7 @@ const DEPLOY_SETTINGS = {
     "how long the apps may take to come up (default: 5m)",
   ),
   settle: setting.duration("--settle <time>", "how long they must then stay up (default: 10s)"),
-  keepReleases: setting.integer("--keep-releases <n>", "how many a board keeps (default: 3)"),
+  keepReleases: setting.count("--keep-releases <n>", "how many a board keeps (default: 3)"),
 } satisfies Settings;
 
 /** These are flags alone: the `board` in a PC's config file is the one that it simulates. */
@@ -42,14 +38,6 @@ interface DeployFlags extends BuildFlags {
 export type BuildSettings = WithCommon<typeof BUILD_SETTINGS> & BuildFlags;
 export type DeploySettings = WithCommon<typeof DEPLOY_SETTINGS> & DeployFlags;
 
-function repeated(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
-export function withSshOption(command: Command): Command {
-  return command.option("-o, --ssh-option <name=value>", "as ssh's -o; may be repeated", repeated);
-}
-
 function withBuildFlags(command: Command): Command {
   return command
     .option("--out <folder>", "where the bundle goes (default: .cache/bundle-<target>)")
@@ -57,21 +45,29 @@ function withBuildFlags(command: Command): Command {
 }
 
 export function addBuild(program: Command): void {
-  const command = withBuildFlags(program.command("build"))
-    .description("make a bundle of brezza and apps, which needs only Node")
-    .argument("[folder...]", "the apps in or below these (default: this folder)");
+  const command = withBuildFlags(
+    addCommand(
+      program,
+      "build",
+      "make a bundle of brezza and apps, which needs only Node",
+      "brezza build demo --out bundle",
+    ),
+  ).argument("[folder...]", "the apps in or below these (default: this folder)");
   const settings = withSettings(command, BUILD_SETTINGS);
-  withExamples(command, "brezza build apps --out bundle").action(
-    async (folders: string[], flags: BuildFlags) => {
-      await (await import("./build.ts")).build(folders, { ...flags, ...(await settings()) });
-    },
-  );
+  command.action(async (folders: string[], flags: BuildFlags) => {
+    await (await import("./build.ts")).build(folders, { ...flags, ...(await settings()) });
+  });
 }
 
 export function addDeploy(program: Command): void {
-  const command = withBuildFlags(program.command("deploy"))
-    .description("build, send over ssh and start; go back if the apps do not come up")
-    .argument("<user@host...>")
+  const command = withBuildFlags(
+    addCommand(
+      program,
+      "deploy <user@host...>",
+      "build, send over ssh and start; go back if the apps do not come up",
+      "brezza deploy arduino@uno-q.local --apps demo",
+    ),
+  )
     .option("--apps <folder>", "the apps in or below it; may be repeated (default: .)", repeated)
     .addOption(
       new Option("--bundle <folder>", "send this bundle, and build none").conflicts([
@@ -83,8 +79,7 @@ export function addDeploy(program: Command): void {
       ]),
     );
   const settings = withSettings(withSshOption(command), DEPLOY_SETTINGS);
-  withExamples(command, "brezza deploy arduino@uno-q.local --apps apps").action(
-    async (hosts: string[], flags: DeployFlags) =>
-      (await import("./deploy.ts")).deployTo(hosts, { ...flags, ...(await settings()) }),
+  command.action(async (hosts: string[], flags: DeployFlags) =>
+    (await import("./deploy.ts")).deployTo(hosts, { ...flags, ...(await settings()) }),
   );
 }

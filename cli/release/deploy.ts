@@ -1,5 +1,9 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { deploy, type HostResult } from "../../api/deploy.ts";
+import { InputError } from "../../services/files/input-error.ts";
 import { formatSize } from "../../services/files/quantities.ts";
+import { MANIFEST_FILE } from "../../services/manifest/app-folder.ts";
 import { ExitStatus } from "../exit-status.ts";
 import { print, warn } from "../print.ts";
 import { Progress } from "../progress.ts";
@@ -18,10 +22,17 @@ function asText({ host, outcome, release, reason, sentFiles, sentBytes }: HostRe
 }
 
 export async function deployTo(hosts: readonly string[], settings: DeploySettings): Promise<void> {
+  const app = hosts.find((host) => existsSync(join(host, MANIFEST_FILE)));
+  if (app !== undefined)
+    throw new InputError(
+      app,
+      `is an app, and no host; write brezza deploy USER@HOST --apps ${app}`,
+    );
   const { sshPort, sshConfig, sshOption = [] } = settings;
   const bundle = settings.bundle ?? (await build(settings.apps ?? [], settings));
   const bar = new Progress("sending");
   const results = await deploy({
+    ...settings,
     hosts,
     bundle,
     sshArguments: [
@@ -29,9 +40,6 @@ export async function deployTo(hosts: readonly string[], settings: DeploySetting
       ...(sshConfig === undefined ? [] : ["-F", sshConfig]),
       ...sshOption.flatMap((option) => ["-o", option]),
     ],
-    timeout: settings.startTimeout,
-    settle: settings.settle,
-    keep: settings.keepReleases,
     onSent: (_host, bytes, total) => bar.progress(bytes, total),
     onStep: (host, text) => {
       bar.clear();

@@ -1,22 +1,10 @@
 /** The commands around the router, their arguments and their settings. */
 import type { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { type WithCommon, withExamples, withSettings } from "../commands.ts";
+import { addCommand, type WithCommon, withSettings } from "../commands.ts";
+import { print } from "../print.ts";
 import { type Settings, setting } from "../setting.ts";
-
-export const SOCKET = {
-  socket: {
-    ...setting.path("--socket <path>", "the router's unix socket"),
-    isPath: (text: string): boolean => !text.includes("://"),
-  },
-} satisfies Settings;
-
-export const MONITOR_PORT = {
-  monitorPort: setting.text(
-    "-m, --monitor-port <host:port>",
-    "the TCP port of the sketch's console",
-  ),
-} satisfies Settings;
+import { MONITOR_PORT, SERIAL_BAUDRATE, SOCKET } from "../shared-settings.ts";
 
 /** Those with a short flag are the stock router's, as are the next three. */
 const ROUTER = {
@@ -29,7 +17,7 @@ const ROUTER = {
   },
   listenPort: setting.text("-l, --listen-port <host:port>", "also listen on TCP"),
   serialPort: setting.text("-p, --serial-port <device>", "the MCU's serial line"),
-  serialBaudrate: setting.integer("-b, --serial-baudrate <rate>", "(default: 115200)"),
+  ...SERIAL_BAUDRATE,
   ...MONITOR_PORT,
   verbose: setting.toggle("-v, --verbose", "log every connection"),
   afterReady: setting.text(
@@ -71,31 +59,27 @@ export type RpcSettings = Partial<WithCommon<typeof CALL>>;
 export type MonitorSettings = WithCommon<typeof MONITOR_PORT>;
 
 export function addRouter(program: Command): void {
-  const command = program
-    .command("router")
-    .description("run the router alone, in place of arduino-router");
+  const command = addCommand(
+    program,
+    "router",
+    "run the router alone, in place of arduino-router",
+    "brezza router --unix-port router.sock --serial-port /dev/ttyHS1",
+  );
   const settings = withSettings(command, ROUTER);
-  withExamples(
-    command,
-    "brezza router --unix-port /tmp/router.sock --serial-port /dev/ttyHS1",
-  ).action(async () => (await import("./router.ts")).router(await settings()));
-  withExamples(
-    command.command("version").description("print the router's version"),
-    "brezza router version",
-  ).action(async () => {
-    const { version } = manifest;
-    process.stdout.write(
-      (await settings()).format === "json"
-        ? `${JSON.stringify({ version })}\n`
-        : `Arduino Router brezza ${version}\n`,
-    );
-  });
+  command.action(async () => (await import("./router.ts")).router(await settings()));
+
+  const { version } = manifest;
+  addCommand(command, "version", "print the router's version", "brezza router version").action(
+    async () => print(await settings(), { version }, `Arduino Router brezza ${version}\n`),
+  );
 }
 
 export function addRpc(program: Command): void {
-  const rpc = withExamples(
-    program.command("rpc").description("talk to a running router"),
-    "brezza rpc call set_led_state true --socket /tmp/router.sock",
+  const rpc = addCommand(
+    program,
+    "rpc",
+    "talk to a running router",
+    "brezza rpc routes --socket router.sock",
   );
   const load = (): Promise<typeof import("./rpc.ts")> => import("./rpc.ts");
 
@@ -103,40 +87,36 @@ export function addRpc(program: Command): void {
     ["call", "call a method, and print its result"],
     ["notify", "send a notification"],
   ] as const) {
-    const command = rpc
-      .command(verb)
-      .description(description)
+    const example = `brezza rpc ${verb} set_led_state true --socket router.sock`;
+    const command = addCommand(rpc, `${verb} <method>`, description, example)
       // So that -1.5f is a parameter.
       .allowUnknownOption()
-      .argument("<method>")
       .argument(
         "[param...]",
         'JSON, or else text; 1.5f is a float32, and {"$bin":"00ff"} is bytes',
       );
     const settings = withSettings(command, CALL);
-    withExamples(command, `brezza rpc ${verb} set_color 255 0.5f red`).action(
-      async (method: string, params: string[]) =>
-        (await load())[verb](method, params, await settings()),
+    command.action(async (method: string, params: string[]) =>
+      (await load())[verb](method, params, await settings()),
     );
   }
   for (const [verb, description] of [
     ["routes", "list the methods and who provides them"],
     ["watch", "print every call and reply, until a signal comes"],
   ] as const) {
-    const command = rpc.command(verb).description(description);
+    const command = addCommand(rpc, verb, description, `brezza rpc ${verb} --socket router.sock`);
     const settings = withSettings(command, SOCKET);
-    withExamples(command, `brezza rpc ${verb} --socket /tmp/router.sock`).action(async () =>
-      (await load())[verb](await settings()),
-    );
+    command.action(async () => (await load())[verb](await settings()));
   }
 }
 
 export function addMonitor(program: Command): void {
-  const command = program
-    .command("monitor")
-    .description("attach this terminal to the sketch's console");
-  const settings = withSettings(command, MONITOR_PORT);
-  withExamples(command, "brezza monitor --monitor-port 127.0.0.1:7500").action(async () =>
-    (await import("./monitor.ts")).monitor(await settings()),
+  const command = addCommand(
+    program,
+    "monitor",
+    "attach this terminal to the sketch's console",
+    "brezza monitor --monitor-port 127.0.0.1:7500",
   );
+  const settings = withSettings(command, MONITOR_PORT);
+  command.action(async () => (await import("./monitor.ts")).monitor(await settings()));
 }

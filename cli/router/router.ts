@@ -19,7 +19,10 @@ function groupIdOf(wanted: string | undefined): number | undefined {
     (name) => groups.find(([group]) => group === name)?.[2] ?? [],
   );
   if (id === undefined && wanted !== undefined)
-    throw new InputError("--socket-group", `there is no group "${wanted}" in /etc/group`);
+    throw new InputError(
+      "--socket-group",
+      `there is no group "${wanted}" in /etc/group; name another, or make it with groupadd`,
+    );
   return id === undefined ? undefined : Number(id);
 }
 
@@ -34,15 +37,13 @@ export async function router(settings: RouterCommandSettings): Promise<never> {
   if (settings.serialProtocol === "reliable") {
     throw new InputError(
       "--serial-protocol",
-      "the reliable link needs the stock arduino-router; brezza speaks raw",
+      "the reliable link needs the stock arduino-router; write raw, or leave the flag out",
     );
   }
-  if (serialBaudrate <= 0)
-    throw new InputError("--serial-baudrate", "it must be a rate, such as 115200");
   if (!unixPort && !listenPort && !serialPort)
     throw new InputError(
       "--unix-port",
-      "with no socket, TCP port or serial line, nobody could reach the router",
+      "with no socket, TCP port or serial line, nobody could reach the router; give a path, --listen-port or --serial-port",
     );
 
   // Its log's reader may go; the MCU still needs its router.

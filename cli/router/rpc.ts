@@ -10,8 +10,9 @@ import { RpcCode } from "../../services/router/error-codes.ts";
 import type { Route } from "../../services/router/routes.ts";
 import { TRAFFIC_METHOD } from "../../services/router/traffic.ts";
 import { ExitStatus } from "../exit-status.ts";
+import { complain } from "../print.ts";
 import { onStopSignal } from "../service-output.ts";
-import { oneLine, printable, table } from "../text.ts";
+import { oneLine, printable, seconds, table } from "../text.ts";
 import type { RpcSettings } from "./commands.ts";
 import { formatValue, parseValue } from "./rpc-values.ts";
 
@@ -27,7 +28,7 @@ function reportFailure(
   const text = isExtension && code === RpcCode.methodNotAvailable ? ONLY_OURS : message;
   if (format === "json")
     process.stdout.write(`${JSON.stringify({ error: { code, message: text } })}\n`);
-  else process.stderr.write(`brezza: ${printable(text)}\n`);
+  else complain(text);
   process.exitCode = code === "EINVAL" ? ExitStatus.badInput : ExitStatus.failed;
 }
 
@@ -83,7 +84,7 @@ export function routes(settings: RpcSettings): Promise<void> {
     if (settings.format === "json") return `${JSON.stringify({ routes })}\n`;
     return table([
       ["METHOD", "PROVIDER"],
-      ...routes.map(({ method, provider }) => [method, provider].map(oneLine)),
+      ...routes.map(({ method, provider }) => [method, provider]),
     ]);
   };
   return withBridge(settings, list, true);
@@ -92,7 +93,7 @@ export function routes(settings: RpcSettings): Promise<void> {
 function describeTraffic(
   isJson: boolean,
   t: number,
-  [type, caller, id, method, payload]: [
+  [kind, caller, id, method, payload]: [
     RpcMessage["kind"],
     string,
     number | null,
@@ -103,12 +104,12 @@ function describeTraffic(
   const content =
     typeof payload === "number"
       ? { bytes: payload }
-      : (rpcContent(type, payload) ?? { bytes: payload.length });
-  if (isJson) return formatValue({ t, type, caller, id, method, ...content });
+      : (rpcContent(kind, payload) ?? { bytes: payload.length });
+  if (isJson) return formatValue({ t, kind, caller, id, method, ...content });
   const [label, value] = Object.entries(content)[0] as [string, unknown];
-  const arrow = { call: "->", notify: "~>", reply: "<-" }[type];
+  const arrow = { call: "->", notify: "~>", reply: "<-" }[kind];
   const shown = `${label === "error" || label === "bytes" ? `${label} ` : ""}${formatValue(value)}`;
-  return `${(t / 1000).toFixed(3).padStart(9)}  ${oneLine(caller)} ${arrow} ${oneLine(method)} ${printable(shown)}`;
+  return `${seconds(t)}  ${oneLine(caller)} ${arrow} ${oneLine(method)} ${printable(shown)}`;
 }
 
 /** It ends with its connection: the router that comes back would not know of the watch. */

@@ -3,8 +3,8 @@ import { assembleSystem } from "../../api/system.ts";
 import { RUNTIME_NAME } from "../../services/supervisor/events.ts";
 import { captureStrays } from "../../services/supervisor/strays.ts";
 import { ExitStatus } from "../exit-status.ts";
-import type { RunSettings } from "../program.ts";
 import { eventPrinter, onStopSignal } from "../service-output.ts";
+import type { RunSettings } from "./commands.ts";
 
 export async function run(folders: readonly string[], settings: RunSettings): Promise<never> {
   const isVirtual = settings.virtualTime === true || settings.replay !== undefined;

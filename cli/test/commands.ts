@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { withExamples, withSettings } from "../commands.ts";
-import { withSshOption } from "../release/commands.ts";
+import { withSshOption } from "../shared-settings.ts";
 import { TEST_SETTINGS, type TestSettings } from "./settings.ts";
 
 export function addTest(program: Command): void {
@@ -10,8 +10,8 @@ export function addTest(program: Command): void {
   const settings = withSettings(command, TEST_SETTINGS);
   withExamples(
     command,
-    "brezza test my-app --explore 100",
-    "brezza test apps --board ssh://arduino@uno-q.local --junit results.xml",
+    "brezza test demo --explore 100",
+    "brezza test demo --board ssh://arduino@uno-q.local --junit results.xml",
   ).action(async (paths: string[], flags: Pick<TestSettings, "sshOption">) =>
     (await import("./test.ts")).test(paths, { ...flags, ...(await settings()) }),
   );

@@ -1,8 +1,6 @@
-import { BOARD } from "../board/commands.ts";
 import type { WithCommon } from "../commands.ts";
-import { SSH } from "../release/commands.ts";
 import { type Settings, setting } from "../setting.ts";
-import { RUNTIME } from "../shared-settings.ts";
+import { BOARD, RUNTIME, SSH } from "../shared-settings.ts";
 
 const { router, state, python, pythonPath, libraries } = RUNTIME;
 

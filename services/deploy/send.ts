@@ -43,6 +43,15 @@ function checkBoard(probe: string, target: Target): void {
     throw new Error(`it has Node.js ${node}; install 20.19 or later, as Debian 13 has`);
 }
 
+/** ssh says what has happened, and not what to do. */
+function withRemedy(reason: string): string {
+  if (/^ssh: (Could not resolve|connect to host)/m.test(reason))
+    return `${reason}\nCheck the host's name, and that the board is on this network with sshd running.`;
+  if (reason.includes("Permission denied ("))
+    return `${reason}\nCheck the user, which is arduino on an UNO Q, and its password or key.`;
+  return reason;
+}
+
 /** Never rejects: what goes wrong is in the result. */
 export async function sendBundle(host: string, shipment: Shipment): Promise<HostResult> {
   const sent = { sentFiles: 0, sentBytes: 0 };
@@ -74,7 +83,7 @@ export async function sendBundle(host: string, shipment: Shipment): Promise<Host
           : "\nIf all files arrived, the board finishes or rolls back by itself. Deploy again to see.";
     }
   } catch (error) {
-    return { host, outcome: "failed", reason: messageOf(error) + afterwards, ...sent };
+    return { host, outcome: "failed", reason: withRemedy(messageOf(error)) + afterwards, ...sent };
   } finally {
     await connection?.close();
   }

@@ -90,7 +90,8 @@ export const modelCalls = {
       timeoutMillis:
         options?.timeoutMillis &&
         checkInteger("the time-out", options.timeoutMillis, 1, 2 ** 31 - 1),
-      axes: options?.axes && checkInteger("axes", options.axes, 1, MOST_WINDOW_VALUES),
+      axisCount:
+        options?.axisCount && checkInteger("axisCount", options.axisCount, 1, MOST_WINDOW_VALUES),
     }),
   ),
 

@@ -26,7 +26,7 @@ export interface LoadOptions {
   /** How long the model may take to answer before it counts as hung. Default: 60 seconds. */
   readonly timeout?: Timeout;
   /** The number of axes, for a WebAssembly export that is too old to tell. */
-  readonly axes?: number;
+  readonly axisCount?: number;
 }
 
 export interface StreamOptions {
@@ -68,13 +68,19 @@ export const ei = {
   load: syscall(
     "ei.load",
     (caller: Caller, path: string, options?: LoadOptions): ModelCall<Model> => {
-      const { timeout, axes } = withDefaults<LoadOptions>({ timeout: 60_000, axes: 0 }, options);
+      const { timeout, axisCount } = withDefaults<LoadOptions>(
+        { timeout: 60_000, axisCount: 0 },
+        options,
+      );
       const timeoutMillis = Math.min(
         2 ** 31 - 1,
         Math.ceil(toMicros(timeout, caller.kernel.clock) / 1000),
       );
       return Effect.map(
-        modelCalls.load(path, { timeoutMillis: timeoutMillis || 1, axes: axes || undefined }),
+        modelCalls.load(path, {
+          timeoutMillis: timeoutMillis || 1,
+          axisCount: axisCount || undefined,
+        }),
         modelOf,
       );
     },

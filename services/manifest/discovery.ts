@@ -57,7 +57,10 @@ function findAppFolders(root: string): string[] {
     } catch (error) {
       // Below the root, a link to a file or a folder that is not ours to read holds no apps.
       if (path === root)
-        throw new InputError(root, `cannot be searched for apps: ${systemCause(error)}`);
+        throw new InputError(
+          root,
+          `cannot be searched for apps: ${systemCause(error)}; name a folder that holds an app, or . for this one`,
+        );
     }
     if (seen.size > MOST_FOLDERS) {
       throw new InputError(

@@ -187,5 +187,5 @@ t.test("deploy-block tells a WebAssembly export its axes", async (t) => {
   });
   const { zip } = await deployBlock(join(folder, "metadata.json"));
   const app = await importApp(zip, { parent: folder });
-  t.match(readFileSync(join(app, "ts/main.ts"), "utf8"), 'ei.load("model/a.js", { axes: 3 })');
+  t.match(readFileSync(join(app, "ts/main.ts"), "utf8"), 'ei.load("model/a.js", { axisCount: 3 })');
 });

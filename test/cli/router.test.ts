@@ -71,9 +71,9 @@ await t.test("rpc calls, lists and watches", async (t) => {
     [status, lines[0], lines[1], lines.at(-1)],
     [
       0,
-      { type: "call", method: "echo", params: [1, -0.5] },
-      { type: "reply", method: "echo", result: [1, -0.5] },
-      { type: "notify", params: [-5] },
+      { kind: "call", method: "echo", params: [1, -0.5] },
+      { kind: "reply", method: "echo", result: [1, -0.5] },
+      { kind: "notify", params: [-5] },
     ],
   );
 });

@@ -73,7 +73,7 @@ t.test("an unhandled rejection faults its app alone, and the run exits 1", async
 t.test("an app's text cannot steer the terminal or pose as another app", async (t) => {
   const cwd = folderWith(appFiles({ a: String.raw`yield* log("\x1b[2Jone\rx\ntwo");` }));
   const { stdout } = await cli(["run", "a", "--virtual-time"], { cwd });
-  t.match(stdout, "    0.000  a           \\x1b[2Jone\\x0dx\n    0.000  a           two\n");
+  t.match(stdout, "    0.000  a               \\x1b[2Jone\\x0dx\n    0.000  a               two\n");
 });
 
 t.test("the run stops when its reader goes away", async (t) => {

@@ -140,7 +140,7 @@ t.test("a no-op restarts nothing, and a host that fails does not stop the next",
   const { status, stdout } = await cli(["deploy", "locked", "board", ...flags]);
   t.match(
     stdout,
-    /^locked: failed\n.*Permission denied.*\nboard: release 1-\w+ is running already/,
+    /^locked: failed\n.*Permission denied.*\n.*Check the user.*\nboard: release 1-\w+ is running already/,
   );
   t.equal(status, 1);
   t.equal(read(board.home, "systemctl.log"), before);
@@ -158,7 +158,7 @@ t.test("an upgrade sends what changed or was damaged, and keeps what the board m
   await onBoard("app clean-cache idle --force");
   t.same(readdirSync(join(root, "current/apps/idle/.cache")), []);
   await buildVersion("two");
-  t.match(await send({ timeout: 30_000 }), { outcome: "deployed", sentFiles: 3 });
+  t.match(await send({ startTimeout: 30_000 }), { outcome: "deployed", sentFiles: 3 });
   t.equal(inode(), before);
   t.same(starts(), ["one", "two"]);
   t.equal(read(root, "current/apps/counter/.cache/kept"), "kept");
@@ -200,7 +200,7 @@ t.test("old releases are pruned, but no data and no imported app", async (t) => 
   writeFiles(root, { "apps/imported/app.yaml": "name: Broken, which does not count" });
   const before = starts();
   await build({ apps: [others] });
-  t.match(await send({ keep: 1 }), { outcome: "deployed" });
+  t.match(await send({ keepReleases: 1 }), { outcome: "deployed" });
   t.same(readdirSync(join(root, "releases")), [current()]);
   t.same(readdirSync(join(root, "apps")), ["imported", "other app"]);
   t.same(await states(), ["imported failed", "other app stopped"]);

@@ -237,9 +237,9 @@ t.test("a WebAssembly export of 2021 needs its axes, and shows its labels", asyn
   const folder = folderWith(wasmExport(2021));
   await t.rejects(openEngine(folder), {
     code: "ENOEXEC",
-    message: /^[^\n]*give the number .* as axes[^\n]*$/,
+    message: /^[^\n]*give the number .* as axisCount[^\n]*$/,
   });
-  const { info } = await open(t, folder, { axes: 3 });
+  const { info } = await open(t, folder, { axisCount: 3 });
   t.match(info, { engine: "wasm", labels: ["sum", "count"], windowSize: 6, anomaly: "score" });
 });
 

@@ -32,7 +32,10 @@ async function keptToken(stateFolder: string): Promise<string> {
     if (existsSync(path)) await chmod(path, 0o600);
     else await writeDurably(path, `${randomBytes(32).toString("hex")}\n`);
   } catch (error) {
-    throw new InputError(path, `cannot be written: ${systemCause(error)}`);
+    throw new InputError(
+      path,
+      `cannot be written: ${systemCause(error)}; choose another folder with --state, or give --token`,
+    );
   }
   return checked(readTextFile(path, 4 * MOST_TOKEN_BYTES).trim(), path);
 }

@@ -90,7 +90,10 @@ export function brickRoutes(views: AppViews): Hono<OnNode> {
       const { bricks } = resolveBricks(views.appOf(context));
       const brick = bricks.find((each) => each.id === id);
       if (brick?.definition === undefined)
-        throw new InputError(id, "is not among the app's known bricks");
+        throw new InputError(
+          id,
+          "is not among the app's known bricks; see GET /v1/apps/{id}/bricks",
+        );
       return context.json({ ...instanceOf(brick, bricks), readme: readmeOf(brick.definition) });
     })
     .on(["PUT", "PATCH"], "/apps/:id/bricks/:brick", configure)

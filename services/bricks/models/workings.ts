@@ -31,7 +31,7 @@ export const start = Effect.fnUntraced(function* (
 ): Effect.fn.Return<ModelBrick, unknown, Scope> {
   const { id } = context;
   const path = yield* Effect.try({ try: () => findModel(context), catch: (error) => error });
-  const model = yield* ei.load(path, { axes: kindOf(id)?.axes });
+  const model = yield* ei.load(path, { axisCount: kindOf(id)?.axes });
   const mismatch = mismatchOf(id, path, model);
   if (mismatch !== undefined) return yield* Effect.fail(mismatch);
   const methods = yield* STARTERS[id as ModelBrickId](context, model);

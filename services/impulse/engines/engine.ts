@@ -26,7 +26,7 @@ export interface EngineOptions {
   /** How long the model may take to answer before it counts as hung. Default: 60 seconds. */
   readonly timeoutMillis?: number | undefined;
   /** The number of axes, for a WebAssembly export that is too old to tell. */
-  readonly axes?: number | undefined;
+  readonly axisCount?: number | undefined;
   /** Gives up on a model that is still starting. */
   readonly signal?: AbortSignal;
 }

@@ -18,9 +18,9 @@ const LEAST_RESTART_MILLIS = 100;
 const MOST_RESTART_MILLIS = 5000;
 const CLOSED = "the model has been closed";
 
-function launch(path: string, { axes, timeoutMillis }: EngineOptions): EimClient {
+function launch(path: string, { axisCount, timeoutMillis }: EngineOptions): EimClient {
   const patience = Math.min(timeoutMillis ?? DEFAULT_TIMEOUT_MILLIS, MOST_TIMEOUT_MILLIS);
-  return new EimClient(path, new ModelProcess(path, commandFor(path, axes)), patience);
+  return new EimClient(path, new ModelProcess(path, commandFor(path, axisCount)), patience);
 }
 
 /** A process that cannot be set up is not left running. */

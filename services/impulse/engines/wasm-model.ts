@@ -109,7 +109,7 @@ function shapeOf(path: string, given: Properties, axes: number | undefined): [nu
   if (frameSize === undefined) {
     throw new InputError(
       path,
-      `this export is too old to tell how many axes its ${frames} frames have; give the number (3 for an accelerometer) as axes to ei.load or with --axis-count, or export the model again`,
+      `this export is too old to tell how many axes its ${frames} frames have; give the number (3 for an accelerometer) as axisCount to ei.load or with --axis-count, or export the model again`,
     );
   }
   const windowSize = values ?? frames * frameSize;

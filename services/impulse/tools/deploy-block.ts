@@ -107,7 +107,7 @@ export async function deployBlock(metadataPath: string): Promise<Deployed> {
     "utf8",
   );
   // An old WebAssembly export cannot tell its axes.
-  const options = axesCount && found.path.endsWith(".js") ? `, { axes: ${axesCount} }` : "";
+  const options = axesCount && found.path.endsWith(".js") ? `, { axisCount: ${axesCount} }` : "";
   const load = `ei.load(${JSON.stringify(found.path)}${options})`;
   const entries = [
     { name: MANIFEST_FILE, bytes: Buffer.from(stringify(manifest)), mode: 0o644 },

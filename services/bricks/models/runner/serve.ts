@@ -53,7 +53,7 @@ export const serveRunners = Effect.fnUntraced(function* (
   });
   const ports: Record<string, number> = {};
   for (const { id, host, path } of bricks) {
-    const loading = yield* Effect.result(models.load(owner, path, { axes: kindOf(id)?.axes }));
+    const loading = yield* Effect.result(models.load(owner, path, { axisCount: kindOf(id)?.axes }));
     if (loading._tag === "Failure") {
       attempt.fault(`${id} cannot start: ${loading.failure.message}`);
       return yield* Effect.never;

@@ -4,6 +4,7 @@ import type { BuildFailure, Message } from "esbuild";
 import { InputError } from "../files/input-error.ts";
 import { build } from "./esbuild.ts";
 import { HOST, type NameForNode, resolution } from "./resolution.ts";
+import { checkYields, withRemedy } from "./slips.ts";
 
 export interface Source {
   /** The app's folder. */
@@ -40,7 +41,10 @@ function toInputError(
   const hints = notes.map((note) => note.text).filter((note) => note.startsWith("Did you mean"));
   if (/^Could not resolve "[^./]/.test(text))
     hints.push("Install it with npm in the app's folder.");
-  return new InputError(where, [text.replace('"api:brezza"', '"brezza"'), ...hints].join(". "));
+  return new InputError(
+    where,
+    [withRemedy(text.replace('"api:brezza"', '"brezza"')), ...hints].join(". "),
+  );
 }
 
 /**
@@ -78,11 +82,13 @@ export async function compile(
     const output = (suffix: string): string =>
       outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? "";
     const files = Object.keys(metafile.inputs).filter((name) => !/^(api:|node:|<)/.test(name));
-    return {
+    const bundle = {
       code: output(".js"),
       sourceMap: output(".map"),
       inputs: files.map((name) => resolve(root, name)),
     };
+    checkYields(bundle);
+    return bundle;
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
     throw first === undefined ? error : toInputError(source, first);

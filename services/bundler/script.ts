@@ -8,6 +8,7 @@ import { stackOf } from "../../kernel/yield-site.ts";
 import { messageOf } from "../files/input-error.ts";
 import type { Bundle } from "./compile.ts";
 import { HOST } from "./resolution.ts";
+import { withRemedy } from "./slips.ts";
 
 export interface ScriptSource {
   readonly root: string;
@@ -88,7 +89,7 @@ export class AppScript {
   describe(error: unknown): string {
     const isNamed = error instanceof Error && error.name !== "Error" && error.name !== "Oops";
     const what = isNamed
-      ? [error.name, error.message].filter(Boolean).join(": ")
+      ? withRemedy([error.name, error.message].filter(Boolean).join(": "))
       : messageOf(error);
     if (!this.raised(error)) return what;
     const places = stackOf(error)

@@ -131,3 +131,40 @@ t.test("a runtime that has built its apps does not cut off the build of another"
   ]);
   t.same([slow.logs("slow"), quick.logs("quick")], [["function"], ["1"]]);
 });
+
+t.test("a forgotten yield*, an await and a bare promise are told what to write", async (t) => {
+  const before = "function* pulse() { yield* sleep(1); }";
+  const dropped = {
+    plain: 'log("x");',
+    member: 'if (Date.now()) led.set("led1", "red");',
+    helper: "pulse();",
+    long: "thread.create(function* () {\nyield* sleep(1);\n});",
+    callback: "[1].forEach((n) => {\nlog(n);\n});",
+  };
+  const sound = `const page = \`<script>\n  log("in a page");\n  if (\${1}) log("\${2}");\n</script>\`;
+    const timer = { sleep(ms) { return ms; }, log() {} };
+    [(x) => x].forEach((log) => { log(page); });
+    timer.sleep(1);
+    pulse().next();
+    const steps = [\npulse(),\npulse()\n];
+    yield* log(steps.length);`;
+  const mains = {
+    ...dropped,
+    sound,
+    awaits: "await sleep(1);",
+    promise: "yield* Promise.resolve();",
+  };
+  const events = await runApps(
+    Object.fromEntries(
+      Object.entries(mains).map(([name, main]) => [
+        name,
+        { before, main, settings: { restart: "never" } },
+      ]),
+    ),
+  );
+  for (const name of Object.keys(dropped))
+    t.match(events.reason(name), /^ts\/main.ts:\d+:\d+: this call does nothing.*yield\*/, name);
+  t.match(events.reason("callback"), /:1: this call/, "at the call's own column");
+  t.same(events.logs("sound"), ["2"]);
+  for (const name of ["awaits", "promise"]) t.match(events.reason(name), "yield* wait(promise)");
+});

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs the last commit into empty folders, as users do, and runs a new app in each.
+# The first also has tap, and so tests and type-checks it.
 set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -14,12 +15,13 @@ try() {
   npx --no-install brezza app new demo
   npx --no-install brezza run demo --for 2s --format json >events
   [ "$(grep -c '"message":"on"' events)" -eq 2 ] || { cat events; exit 1; }
-  "$checkout/node_modules/.bin/tsc" -p demo
 }
 
 cd "$checkout"
 tarball="$work/$(npm pack --silent --pack-destination "$work")"
-try "$tarball"
+try "$tarball" tap
+npx --no-install brezza test demo
+"$checkout/node_modules/.bin/tsc" -p demo
 try "$tarball" --omit=optional --ignore-scripts
 [ ! -d node_modules/@esbuild ] || [ -z "$(ls node_modules/@esbuild)" ]
 try "git+file://$checkout" --omit=optional

@@ -1,10 +1,19 @@
-/** Writes a new app that runs as it is. */
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
+/** Writes a new app that runs, and passes its test, as it is. */
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { stringify } from "yaml";
 import { AlreadyExists, InputError, systemCause } from "../files/input-error.ts";
 import { packageRoot } from "../files/package-root.ts";
-import { MANIFEST_FILE, SKETCH_STAND_IN, TYPESCRIPT_ENTRY } from "./app-folder.ts";
+import { walk } from "../files/walk.ts";
+import { MANIFEST_FILE } from "./app-folder.ts";
 import { isIcon } from "./schema.ts";
 
 export interface NewAppOptions {
@@ -13,33 +22,9 @@ export interface NewAppOptions {
   readonly icon?: string | undefined;
   readonly description?: string | undefined;
   readonly bricks?: readonly string[] | undefined;
-  /** False leaves out `sim/mcu.ts`, and the app blinks an LED of the Linux side instead. */
+  /** False leaves out `sketch/` and `sim/mcu.ts`, and the app blinks an LED of the Linux side instead. */
   readonly sketch?: boolean | undefined;
 }
-
-function mainSource(imports: string, setLed: string): string {
-  return `import { ${imports}, log, sleep } from "brezza";
-
-// Write \`yield*\` where you would write \`await\`.
-export default app(function* () {
-  for (let on = true; ; on = !on) {
-    yield* ${setLed};
-    yield* log(on ? "on" : "off");
-    yield* sleep("500 millis");
-  }
-});
-`;
-}
-
-const STAND_IN_SOURCE = `import { bridge, led, method, sketch } from "brezza";
-
-// On the simulated board, this stands in for the microcontroller's sketch.
-export default sketch({
-  *setup() {
-    yield* bridge.provide(method("set_led_state", ["bool"]), (on) => led.set("led3", on ? "red" : "off"));
-  },
-});
-`;
 
 /** A name for the app's folder. None if nothing is left of it that could be one. */
 export function slugOf(name: string): string | undefined {
@@ -63,7 +48,15 @@ export function folderNameOf(name: string): string {
   return slug;
 }
 
-function filesOf(name: string, path: string, options: NewAppOptions): Record<string, string> {
+/** Where npm has put a package that brezza needs, or will put it: inside brezza, or else beside it. */
+function packageFolder(name: string): string {
+  return existsSync(join(packageRoot(), "node_modules", name))
+    ? `node_modules/${name}`
+    : `../${name}`;
+}
+
+/** What is not in the templates, as it depends on the options or on where the app is. */
+function settingsOf(name: string, path: string, options: NewAppOptions): Record<string, string> {
   const { icon = "✨", description = "", bricks = [], sketch = true } = options;
   const fromApp = (file: string): string => relative(path, join(packageRoot(), file));
   const manifest = {
@@ -73,7 +66,7 @@ function filesOf(name: string, path: string, options: NewAppOptions): Record<str
     bricks,
     brezza: { uses: [sketch ? "bridge" : "led1"] },
   };
-  // For editors alone: it finds the types of "brezza" without a node_modules in the app.
+  // For editors alone: it finds the types without a node_modules in the app.
   const compilerOptions = {
     strict: true,
     noEmit: true,
@@ -83,18 +76,24 @@ function filesOf(name: string, path: string, options: NewAppOptions): Record<str
     allowImportingTsExtensions: true,
     paths: {
       brezza: [fromApp("dist/types/api/index.d.ts")],
-      "brezza/properties": [fromApp("dist/types/api/properties.d.ts")],
+      "brezza/*": [fromApp("dist/types/api/*.d.ts")],
+      effect: [fromApp(`${packageFolder("effect")}/dist/index.d.ts`)],
+      tap: [fromApp(`${packageFolder("tap")}/dist/esm/index.d.ts`)],
     },
   };
   return {
     [MANIFEST_FILE]: `# yaml-language-server: $schema=${fromApp("schemas/app.schema.json")}\n${stringify(manifest)}`,
-    [TYPESCRIPT_ENTRY]: sketch
-      ? mainSource("app, bridge", 'bridge.call("set_led_state", on)')
-      : mainSource("app, led", 'led.set("led1", on ? "green" : "off")'),
-    ...(sketch && { [SKETCH_STAND_IN]: STAND_IN_SOURCE }),
     "tsconfig.json": `${JSON.stringify({ compilerOptions }, null, 2)}\n`,
     ".gitignore": ".cache/\ndata/\n",
   };
+}
+
+/** Read and written, not copied: an installed package may be read-only, and the app must not be. */
+function templateOf({ sketch = true }: NewAppOptions): Record<string, string> {
+  const folder = join(packageRoot(), "templates", sketch ? "app-with-sketch" : "app");
+  return Object.fromEntries(
+    walk(folder).files.map((file) => [relative(folder, file), readFileSync(file, "utf8")]),
+  );
 }
 
 /** The folder is named by a slug of `name`, and appears whole or not at all. Returns its path. */
@@ -109,7 +108,8 @@ export function createApp(name: string, options: NewAppOptions = {}): string {
   try {
     mkdirSync(dirname(path), { recursive: true });
     staging = mkdtempSync(join(dirname(path), ".tmp_"));
-    for (const [file, content] of Object.entries(filesOf(name, path, options))) {
+    const files = { ...templateOf(options), ...settingsOf(name, path, options) };
+    for (const [file, content] of Object.entries(files)) {
       const target = join(staging, slug, file);
       mkdirSync(dirname(target), { recursive: true });
       writeFileSync(target, content);
@@ -117,7 +117,10 @@ export function createApp(name: string, options: NewAppOptions = {}): string {
     renameSync(join(staging, slug), path);
     return path;
   } catch (error) {
-    throw new InputError(path, `cannot be created: ${systemCause(error)}`);
+    throw new InputError(
+      path,
+      `cannot be created: ${systemCause(error)}; make it in a folder of your own`,
+    );
   } finally {
     if (staging !== undefined) rmSync(staging, { recursive: true, force: true });
   }

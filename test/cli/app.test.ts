@@ -1,20 +1,22 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { createApp, importApp } from "brezza/runtime";
 import t from "tap";
-import { cli, eventsOf } from "../support/cli.ts";
+import { cli } from "../support/cli.ts";
 import { folderWith } from "../support/files.ts";
 
-for (const flags of [[], ["--no-sketch"]]) {
-  t.test(`a new app runs as it is ${flags}`, async (t) => {
-    const cwd = folderWith();
-    t.equal((await cli(["app", "new", "demo", ...flags], { cwd })).status, 0);
-    const { status, stdout } = await cli(
-      ["run", "demo", "--for", "2s", "--virtual-time", "--format", "json"],
-      { cwd },
-    );
-    t.same([status, eventsOf(stdout).logs()], [0, ["on", "off", "on", "off"]]);
+t.test("a new app passes its test, also after an export and an import", async (t) => {
+  const cwd = folderWith();
+  createApp("plain", { parent: cwd, sketch: false });
+  createApp("demo", { parent: join(cwd, ".cache") });
+  t.match(await cli(["app", "export", ".cache/demo"], { cwd }), {
+    status: 0,
+    stderr: /App Lab imports only an app with python\/main.py/,
   });
-}
+  const demo = await importApp(join(cwd, "demo.zip"), { parent: cwd });
+  t.same(readdirSync(join(demo, "sketch")), ["sketch.ino", "sketch.yaml"]);
+  t.match(await cli(["test"], { cwd }), { status: 0, stdout: /ok 1 - demo\/.*ok 2 - plain\//s });
+});
 
 t.test("a new app's folder is a slug of its name, and its texts stay texts", async (t) => {
   const cwd = folderWith({ "broken/app.yaml": "name: [" });

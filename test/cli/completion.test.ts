@@ -7,6 +7,7 @@ import { answer } from "../../cli/completion/answer.ts";
 import { createProgram } from "../../cli/program.ts";
 import { arduinoCli } from "../support/arduino-cli.ts";
 import { folderWith, ROOT } from "../support/files.ts";
+import { callsIn, commandRunBy, commandsOf, examplesOf, pathOf } from "./help.ts";
 
 const ODD = `Odd $(echo no) \`echo no\` it's * \\ "x"!`;
 const tool = arduinoCli();
@@ -79,4 +80,19 @@ t.test("the script completes in bash, and asks arduino-cli for its own words", a
     try "brezza arduino compile --fqbn=arduino:z" z`);
   t.equal(output, "complete -F _brezza brezza\n-o default\nsim\nzephyr:unoq\n");
   t.same(tool.calls(), [["__completeNoDesc", "compile", "--fqbn=arduino:z"]]);
+});
+
+t.test("every --help has an example of its own command, which brezza accepts", async (t) => {
+  const flaws = [];
+  for (const command of commandsOf(createProgram())) {
+    const path = pathOf(command);
+    const reached = [];
+    for (const words of examplesOf(command).flatMap(callsIn))
+      reached.push(
+        await commandRunBy(words).catch(({ message }) => void flaws.push(`${path}: ${message}`)),
+      );
+    if (!reached.some((each) => `${each} `.startsWith(`${path} `)))
+      flaws.push(`${path} has no example`);
+  }
+  t.same(flaws, []);
 });

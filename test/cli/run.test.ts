@@ -104,10 +104,13 @@ t.test("bad usage and bad input exit 2, with a message and no stack", async (t) 
     "bad.yaml": "\nsede: 1",
   });
   for (const [args, message] of [
-    ["run", /missing required argument/],
+    ["run", /missing required argument.*\nFor example: brezza run demo/],
     ["rnu", /Did you mean run/],
     ["run nowhere", /nowhere: cannot be searched for apps: no such file/],
     ["run old", /rename app.yml to app.yaml/],
+    ["run one/a/ts", /name the app's own folder, "one\/a"/],
+    ["deploy one/a", /is an app, and no host; write brezza deploy USER@HOST --apps one\/a/],
+    ["run one --dashboard-port 0 --virtual-time", /--dashboard: virtual time would not wait/],
     ["run one two", /same folder name/],
     ["run broken", /app.yaml:2: brezza.restrat is not a known key; did you mean "restart"/],
     ["run one --for 10", /--for: "10" will not do; it must be a time with its unit/],

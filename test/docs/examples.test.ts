@@ -1,9 +1,11 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as api from "brezza";
-import { listApps } from "brezza/runtime";
+import { createApp, listApps } from "brezza/runtime";
 import t from "tap";
 import ts from "typescript";
+import { callsIn, commandRunBy } from "../cli/help.ts";
+import { cli } from "../support/cli.ts";
 import { folderWith, ROOT, writeFiles } from "../support/files.ts";
 
 const pages = [
@@ -117,4 +119,28 @@ t.test("the names that Zephyr's and nrfx's are mapped to exist", async (t) => {
     calls.filter((call) => !nrfx.includes(call)),
     [],
   );
+});
+
+t.test("the tutorial's app prints what the page shows, and passes the page's tests", async (t) => {
+  const { text } = pages.find(({ page }) => page === "docs/tutorial.md");
+  const commands = text
+    .match(/^```sh\n[^`]*/gm)
+    .join("")
+    .match(/^brezza .*/gm)
+    .flatMap(callsIn);
+  for (const words of commands) await commandRunBy(words);
+
+  const cwd = folderWith();
+  createApp("frost", { parent: cwd, sketch: false });
+  const files = [...text.matchAll(/^```\w+\n((?:#|\/\/) (frost\/\S+)\n.*?)^```/gms)];
+  writeFiles(cwd, Object.fromEntries(files.map(([, code, path]) => [path, code])));
+  const [run, test] = await Promise.all([
+    cli(
+      commands.find((words) => words.includes("--virtual-time")),
+      { cwd },
+    ),
+    cli(["test", "frost"], { cwd }),
+  ]);
+  t.equal(run.stdout, /^```text\n(.*?)^```/ms.exec(text)[1]);
+  t.match(test, { status: 0, stdout: /ok 1 - warns below.*ok 2 - comes back/s });
 });

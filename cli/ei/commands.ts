@@ -97,7 +97,7 @@ export function addEi(program: Command): void {
   const info = add(
     "info",
     "describe a model, or a block's parameters.json",
-    "brezza ei info model.eim",
+    "brezza ei info gestures.model.json",
     "brezza ei info --set filter-type=low",
   )
     .argument("[file]", "default: the parameters of the built-in DSP block")
@@ -110,7 +110,7 @@ export function addEi(program: Command): void {
   const classify = add(
     "classify",
     "run a model over a sample or a picture",
-    "brezza ei classify model.eim wave.01.json",
+    "brezza ei classify gestures.model.json wave.csv",
   )
     .argument("<model>", MODEL_HELP)
     .argument("<sample>", "JSON, CBOR, CSV, WAV, PNG or JPEG");

@@ -100,7 +100,7 @@ export function addProps(program: Command): void {
     "set",
     "change a file, or store a value for an app, which sees it at once",
     "brezza props set apps/thermostat set_point 23",
-    "brezza props set demo mqtt.password - < password.txt",
+    "brezza props set my-app mqtt.password - < password.txt",
   );
   set
     .argument("<key>")

@@ -1,7 +1,7 @@
 /** What a setting is, and the kinds that there are. */
-import { Option } from "commander";
+
+import { parseDuration } from "../kernel/duration-text.ts";
 import { InputError } from "../services/files/input-error.ts";
-import { parseDuration } from "../services/files/quantities.ts";
 
 export interface Setting<Value> {
   /** As in `--help`: `--seed <n>`, or `--virtual-time` for a switch. */
@@ -107,7 +107,7 @@ export const setting = {
 
 /** The flag's name, which is also the key in a config file. */
 export function keyOf({ flags }: Setting<unknown>): string {
-  return new Option(flags).name();
+  return /--([\w-]+)/.exec(flags)?.[1] ?? flags;
 }
 
 export function parseSetting<Value>(

@@ -1,13 +1,14 @@
 import { inspect } from "node:util";
 import * as Duration from "effect/Duration";
 import type { Clock } from "./clock.ts";
+import { type DurationText, parseDuration } from "./duration-text.ts";
 import { Oops } from "./errors.ts";
 
 /**
- * How long a call may wait: milliseconds, an Effect duration such as `"2 seconds"`, or
- * `{ at }`, a deadline in milliseconds since boot. Left out, it is `FOREVER`.
+ * How long a call may wait: milliseconds, text such as `"2s"`, an Effect duration such as `"2 seconds"`,
+ * or `{ at }`, a deadline in milliseconds since boot. Left out, it is `FOREVER`.
  */
-export type Timeout = Duration.Input | { readonly at: number };
+export type Timeout = Duration.Input | DurationText | { readonly at: number };
 
 export const NO_WAIT = 0;
 export const FOREVER: number = Infinity;
@@ -38,8 +39,9 @@ function fromMillis(millis: number): number {
   return millis <= 0 ? 0 : Math.max(1, Math.ceil(millis * 1000 * (1 - Number.EPSILON)));
 }
 
-function parseAndRemember(text: Duration.Input & string): number {
-  const micros = fromDuration(text);
+function parseAndRemember(text: Timeout & string): number {
+  const millis = parseDuration(text);
+  const micros = millis === undefined ? fromDuration(text as Duration.Input) : fromMillis(millis);
   if (parsed.size === MOST_PARSED) parsed.clear();
   parsed.set(text, micros);
   return micros;
@@ -53,6 +55,6 @@ function fromDuration(input: Duration.Input): number {
 
 function notATimeout(value: unknown): Oops {
   return new Oops(
-    `${inspect(value)} is not a timeout; write milliseconds, "500 millis", "2 seconds", NO_WAIT or FOREVER`,
+    `${inspect(value)} is not a timeout; write milliseconds, "500ms", "2 seconds", NO_WAIT or FOREVER`,
   );
 }

@@ -1,8 +1,8 @@
 /** What a test writes for a time, a text, a picture or a transfer. Nothing checks its types, so each throws an `InputError` for nonsense. */
 import { MATRIX } from "../../drivers/ports.ts";
+import { parseDuration } from "../../kernel/duration-text.ts";
 import { InputError } from "../../services/files/input-error.ts";
 import { suggest } from "../../services/files/nearest.ts";
-import { parseDuration } from "../../services/files/quantities.ts";
 import type { PinLevel, TextPattern, Time, TransferPattern } from "./board-api.ts";
 import { type EventOf, quoted, type Transfer } from "./events.ts";
 

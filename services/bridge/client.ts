@@ -9,7 +9,7 @@ import { Completion } from "../../kernel/completion.ts";
 import type { Domain } from "../../kernel/domain.ts";
 import { settle } from "../../kernel/routine.ts";
 import { type StreamHandle, stream } from "../../kernel/syscall/stream.ts";
-import { Thread } from "../../kernel/thread.ts";
+import { startHelper, type Thread } from "../../kernel/thread.ts";
 import { type BridgeError, closedError, timeoutError } from "./bridge-error.ts";
 import { type MethodRef, nameOf } from "./method.ts";
 import { DEFAULT_TIMEOUT_MILLIS, type Job, Session } from "./session.ts";
@@ -97,15 +97,7 @@ export class BridgeClient {
       const connection = new Completion<StreamHandle>("for the connection to the router");
       this.#connection = connection;
       return Effect.map(Effect.orDie(stream.connect(BRIDGE)), (handle) => {
-        const { priority, pool } = this.#domain;
-        const settings = {
-          name: BRIDGE,
-          priority,
-          pool,
-          privilege: "domain",
-          isHelper: true,
-        } as const;
-        this.#reader = new Thread(this.#domain, this.#read(handle), settings).start();
+        this.#reader = startHelper(this.#domain, BRIDGE, this.#domain.priority, this.#read(handle));
         connection.complete(Exit.succeed(handle));
         return handle;
       });

@@ -1,5 +1,5 @@
 /** Times as spreadsheets and loggers write them in a column, and the unit in a column's name. */
-import { parseDuration } from "./quantities.ts";
+import { parseDuration } from "../../kernel/duration-text.ts";
 
 const UNIT = /(?:^|[ _([])(us|ms|s|min|h|d)[)\]]?$/i;
 const CLOCK =

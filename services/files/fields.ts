@@ -1,10 +1,11 @@
 /** The kinds of field that brezza's YAML files share, and checking a file against its schema. */
 import * as v from "valibot";
+import { DURATION, parseDuration } from "../../kernel/duration-text.ts";
 import { DECIMAL } from "./decimal.ts";
 import type { Document } from "./document.ts";
 import { InputError } from "./input-error.ts";
 import { suggest } from "./nearest.ts";
-import { DURATION, parseDuration, parseSize, SIZE } from "./quantities.ts";
+import { parseSize, SIZE } from "./sizes.ts";
 
 export type Field<Output> = v.GenericSchema<unknown, Output>;
 type Fallback = string | number | boolean | object;

@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { InputError, systemCause } from "./input-error.ts";
 import { lookalikeOf } from "./lookalike.ts";
-import { formatSize } from "./quantities.ts";
+import { formatSize } from "./sizes.ts";
 
 function hintFor(path: string, error: unknown): string {
   if ((error as NodeJS.ErrnoException).code !== "ENOENT") return "";

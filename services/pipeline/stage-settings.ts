@@ -2,11 +2,11 @@
 import { inspect } from "node:util";
 import * as Effect from "effect/Effect";
 import { withDefaults } from "../../drivers/arguments.ts";
+import { parseDuration } from "../../kernel/duration-text.ts";
 import { Oops } from "../../kernel/errors.ts";
 import { checkFunction, checkInteger, checkPriority } from "../../kernel/syscall/arguments.ts";
 import type { Thread } from "../../kernel/thread.ts";
 import { FOREVER, type Timeout, toMicros } from "../../kernel/timeout.ts";
-import { parseDuration } from "../files/quantities.ts";
 import type { Hooks, StagePlan } from "./flow.ts";
 
 /** Times are in microseconds. */

@@ -1,5 +1,5 @@
 /** Resolves `${key}` and `${key:=default}`. */
-import { formatSize } from "../files/quantities.ts";
+import { formatSize } from "../files/sizes.ts";
 import type { Property } from "./property.ts";
 import { PropertyError } from "./property-error.ts";
 import type { PropertyTree } from "./tree.ts";

@@ -176,7 +176,15 @@ t.test("a call outside any thread says what to do", async (t) => {
   await t.rejects(Effect.runPromise(sleep(1)), /outside any thread/);
 });
 
+t.test("a time-out may be written as in app.yaml", (t) =>
+  onKernel(function* () {
+    yield* sleep("1.5s");
+    yield* sleep("250ms");
+    t.equal(yield* uptime(), 1750);
+  }),
+);
+
 t.test("a mistyped time-out is an oops that shows the right forms", async (t) => {
-  const { faults } = await onKernel(() => sleep("500ms" as never), { mayFault: true });
-  t.match(faults, [/sleep: '500ms' is not a timeout.*"500 millis"/]);
+  const { faults } = await onKernel(() => sleep("500 msec" as never), { mayFault: true });
+  t.match(faults, [/sleep: '500 msec' is not a timeout.*"500ms"/]);
 });

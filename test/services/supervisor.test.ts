@@ -241,7 +241,7 @@ t.test("an oops and a failed call name the line of their yield*", async (t) => {
   const events = await runApps({
     oops: {
       settings: never,
-      main: `try {\n  yield* sleep("500ms");\n} catch { yield* log("caught"); }`,
+      main: `try {\n  yield* sleep("500 msec");\n} catch { yield* log("caught"); }`,
     },
     failure: {
       settings: never,
@@ -250,7 +250,7 @@ t.test("an oops and a failed call name the line of their yield*", async (t) => {
     },
     async: { settings: never, main: "yield* thread.create(async () => {});" },
   });
-  t.match(events.reason("oops"), /^ts\/main.ts:4:\d+: sleep: '500ms' is not a timeout/);
+  t.match(events.reason("oops"), /^ts\/main.ts:4:\d+: sleep: '500 msec' is not a timeout/);
   t.match(events.reason("failure"), /^ts\/main.ts:1:\d+: BridgeError: x: method x not available/);
   t.match(events.reason("async"), /^ts\/main.ts:3:\d+: .*is async; write function\*/);
   t.same(events.logs(), []);

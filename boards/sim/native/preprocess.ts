@@ -1,7 +1,7 @@
 /** Arduino's preprocessing: a sketch's .ino files become one C++ file, in which every line keeps its origin. */
 import { setImmediate } from "node:timers/promises";
 import { InputError } from "../../../services/files/input-error.ts";
-import { formatSize } from "../../../services/files/quantities.ts";
+import { formatSize } from "../../../services/files/sizes.ts";
 import { Outline } from "./outline.ts";
 import { type Prototype, prototypesFor } from "./prototypes.ts";
 import { lineDirective, type SourceFile } from "./sources.ts";

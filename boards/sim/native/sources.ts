@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { mkdir, readdir, readFile, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { InputError, systemCause } from "../../../services/files/input-error.ts";
-import { formatSize } from "../../../services/files/quantities.ts";
+import { formatSize } from "../../../services/files/sizes.ts";
 import { decodeText } from "../../../services/files/text-file.ts";
 
 const MOST_ENTRIES = 10_000;

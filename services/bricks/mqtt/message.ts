@@ -1,6 +1,6 @@
 /** Between an app's values and what travels. */
 import { messageOf } from "../../files/input-error.ts";
-import { formatSize } from "../../files/quantities.ts";
+import { formatSize } from "../../files/sizes.ts";
 import type { MqttMessage, MqttPayload } from "./mqtt.ts";
 import { MqttError } from "./mqtt-error.ts";
 import { checkTopic, quoted } from "./topics.ts";

@@ -6,7 +6,7 @@ import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { writeDurably } from "../../files/durable.ts";
 import { systemCause } from "../../files/input-error.ts";
-import { formatSize } from "../../files/quantities.ts";
+import { formatSize } from "../../files/sizes.ts";
 import type { Publication } from "./message.ts";
 import { MqttError } from "./mqtt-error.ts";
 import { encodeRecord, type StoredRecord } from "./records.ts";

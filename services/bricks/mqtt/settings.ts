@@ -3,7 +3,7 @@ import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
 import { resolve } from "node:path";
 import { createSecureContext } from "node:tls";
 import { InputError, messageOf } from "../../files/input-error.ts";
-import { parseSize } from "../../files/quantities.ts";
+import { parseSize } from "../../files/sizes.ts";
 import { decodeText, readStart } from "../../files/text-file.ts";
 import type { BrickSetup } from "../brick.ts";
 

@@ -2,7 +2,7 @@
 import { accessSync, constants, mkdirSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type Libsql from "libsql";
-import { formatSize } from "../../files/quantities.ts";
+import { formatSize } from "../../files/sizes.ts";
 import { failureOf } from "./failures.ts";
 import { loadLibrary } from "./library.ts";
 import {

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect";
 import type { Scope } from "effect/Scope";
 import type { Domain } from "../../../kernel/domain.ts";
-import { formatSize } from "../../files/quantities.ts";
+import { formatSize } from "../../files/sizes.ts";
 import type { Host, StartHost } from "./hosts.ts";
 import {
   type Job,

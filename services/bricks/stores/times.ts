@@ -1,6 +1,6 @@
 /** Times and spans as `tsStore` takes them, in whole milliseconds. */
 import { types } from "node:util";
-import { parseDuration } from "../../files/quantities.ts";
+import { parseDuration } from "../../../kernel/duration-text.ts";
 import { refuse } from "./arguments.ts";
 import type { SampleTime } from "./ts-store.ts";
 

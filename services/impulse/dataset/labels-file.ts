@@ -3,7 +3,7 @@ import { visit } from "jsonc-parser";
 import type { Document, KeyPath } from "../../files/document.ts";
 import { InputError } from "../../files/input-error.ts";
 import { parseJson } from "../../files/json-file.ts";
-import { formatSize } from "../../files/quantities.ts";
+import { formatSize } from "../../files/sizes.ts";
 import { readTextFile } from "../../files/text-file.ts";
 import { type Content, contentOf, MOST_ENTRIES, TABLES, tooManyEntries } from "./schema.ts";
 

@@ -3,7 +3,7 @@ import { readdir, readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { MOST_TRANSFER_BYTES } from "../../../../kernel/syscall/arguments.ts";
 import { InputError } from "../../../files/input-error.ts";
-import { formatSize } from "../../../files/quantities.ts";
+import { formatSize } from "../../../files/sizes.ts";
 import { MOST_PICTURE_BYTES } from "../../../impulse/pictures/source.ts";
 import { records } from "./bytes.ts";
 import { type Conversion, ffmpeg } from "./ffmpeg.ts";

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect";
 import { Domain } from "../../../../kernel/domain.ts";
 import { withCaller } from "../../../../kernel/fiber-context.ts";
 import { delay } from "../../../../kernel/sleep.ts";
-import { Thread } from "../../../../kernel/thread.ts";
+import { startHelper } from "../../../../kernel/thread.ts";
 import { InputError, messageOf } from "../../../files/input-error.ts";
 import type { BrickContext } from "../../brick.ts";
 import { isLive, type Source } from "./source.ts";
@@ -67,13 +67,7 @@ export function playerOf<Item>(context: BrickContext, playback: Playback<Item>):
     hasEnded: false,
     play: Effect.sync(() => {
       if (player.hasEnded || domain.threads.size > 0) return;
-      new Thread(domain, body, {
-        name: `${context.id} input`,
-        priority,
-        pool: domain.pool,
-        privilege: "domain",
-        isHelper: true,
-      }).start();
+      startHelper(domain, `${context.id} input`, priority, body);
     }),
   };
   return player;

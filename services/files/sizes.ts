@@ -1,25 +1,8 @@
-/** Times and sizes as people write them in files and flags. A bare number is refused: it has no unit. */
+/** Sizes as people write them in files and flags. A bare number is refused: it has no unit. */
 
-const MILLIS: Readonly<Record<string, number>> = {
-  us: 0.001,
-  ms: 1,
-  s: 1000,
-  m: 60_000,
-  min: 60_000,
-  h: 3_600_000,
-  d: 86_400_000,
-};
 const BYTES: Readonly<Record<string, number>> = { b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
 
-export const DURATION: RegExp = /^(\d+(?:\.\d+)?) ?(us|ms|s|m|min|h|d)$/;
 export const SIZE: RegExp = /^(\d+(?:\.\d+)?) ?(B|[kKmMgG]i?[bB]?)$/;
-
-/** In milliseconds. */
-export function parseDuration(text: string): number | undefined {
-  const [, amount, unit = ""] = DURATION.exec(text) ?? [];
-  const scale = MILLIS[unit];
-  return scale === undefined ? undefined : Number(amount) * scale;
-}
 
 /** In bytes. A kB is 1024 of them, as it is for memory. */
 export function parseSize(text: string): number | undefined {

@@ -7,10 +7,12 @@ import { ExitStatus } from "./exit-status.ts";
 import { complain } from "./print.ts";
 import { createProgram } from "./program.ts";
 
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  // The reader has gone, as with `| head`.
-  if (error.code !== "EPIPE") throw error;
-});
+// A run writes its output past Node's stream, and starts sooner without it.
+if (process.argv[2] !== "run")
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    // The reader has gone, as with `| head`.
+    if (error.code !== "EPIPE") throw error;
+  });
 
 createProgram()
   .parseAsync()

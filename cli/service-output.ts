@@ -1,4 +1,5 @@
 /** What the commands that run until they are stopped have in common. */
+import { fstatSync } from "node:fs";
 import { RUNTIME_NAME, type RuntimeEvent } from "../services/supervisor/events.ts";
 import { textFormatter } from "./event-text.ts";
 import { Output } from "./output.ts";
@@ -19,6 +20,12 @@ export function onStopSignal(stop: () => void): () => void {
   return handler;
 }
 
+/** For a pipe or a file, `process.stdout` is not even made: that would add a tenth to a start. */
+function hasColors(): boolean {
+  const isDevice = fstatSync(1).isCharacterDevice();
+  return isDevice && process.stdout.isTTY === true && process.stdout.hasColors();
+}
+
 export interface EventPrinter {
   print(event: RuntimeEvent): void;
   flush(): Promise<void>;
@@ -32,7 +39,7 @@ export function eventPrinter(
   const toLine =
     format === "json"
       ? (event: RuntimeEvent): string => `${JSON.stringify(event)}\n`
-      : textFormatter(process.stdout.isTTY === true && process.stdout.hasColors());
+      : textFormatter(hasColors());
   let t = 0;
   const describeLoss = (count: number): string =>
     toLine({

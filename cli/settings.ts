@@ -1,8 +1,10 @@
 /** Every setting comes from a flag, else a `BREZZA_*` variable, else the config file: layers, as an app's properties are. */
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { type Command, Option } from "commander";
+import { InputError } from "../services/files/input-error.ts";
+import { lookalikeOf } from "../services/files/lookalike.ts";
 import { type Candidate, type Layer, Layers } from "../services/properties/layers.ts";
 import { keyOf, parseSetting, type Setting, type Settings, setting } from "./setting.ts";
 
@@ -35,30 +37,18 @@ export function addSettings(command: Command, settings: readonly Setting<unknown
 
 function variablesAndFlags(command: Command, definitions: readonly Setting<unknown>[]): Layer[] {
   const flags = command.optsWithGlobals();
-  const layer = (
-    name: string,
-    read: (option: Option) => [origin: string, value: unknown],
-  ): Layer => {
-    const properties = [
-      ...new Map(
-        definitions
-          .map(({ flags }) => new Option(flags))
-          .map((option) => [option.name(), read(option)]),
-      ),
-    ];
-    return {
-      name,
-      properties: properties.flatMap(([key, [origin, value]]) =>
-        value === undefined ? [] : [{ key, value: String(value), origin, isLiteral: true }],
-      ),
-    };
-  };
+  const keys = [...new Set(definitions.map(keyOf))];
+  const layer = (name: string, read: (key: string) => [origin: string, value: unknown]): Layer => ({
+    name,
+    properties: keys.flatMap((key) => {
+      const [origin, value] = read(key);
+      return value === undefined ? [] : [{ key, value: String(value), origin, isLiteral: true }];
+    }),
+  });
+  const camelCase = (key: string): string => key.replace(/-(.)/g, (_, next) => next.toUpperCase());
   return [
-    layer("environment", (option) => [
-      variableOf(option.name()),
-      process.env[variableOf(option.name())] || undefined,
-    ]),
-    layer("command line", (option) => [`--${option.name()}`, flags[option.attributeName()]]),
+    layer("environment", (key) => [variableOf(key), process.env[variableOf(key)] || undefined]),
+    layer("command line", (key) => [`--${key}`, flags[camelCase(key)]]),
   ];
 }
 
@@ -68,9 +58,14 @@ function usualConfigFile(): string | undefined {
     "brezza",
     "config",
   );
-  return ["brezza", personal]
-    .flatMap((stem) => CONFIG_TYPES.map((type) => `${stem}.${type}`))
-    .find((path) => existsSync(path));
+  for (const stem of ["brezza", personal]) {
+    const found = CONFIG_TYPES.map((type) => `${stem}.${type}`).find((path) => existsSync(path));
+    if (found !== undefined) return found;
+    const misnamed = lookalikeOf(`${stem}.yaml`);
+    if (misnamed !== undefined)
+      throw new InputError(join(dirname(stem), misnamed), `rename it to ${basename(stem)}.yaml`);
+  }
+  return undefined;
 }
 
 export class SettingLayers extends Layers {

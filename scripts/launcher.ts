@@ -23,20 +23,20 @@ const SAVE_AFTER_MILLIS = 300;
 const { file, hash } = process.argv[2] === "run" ? RUN_BUNDLE : BUNDLE;
 const bundle = join(__dirname, "bundles", file);
 
-/** FNV-1a, by words. zlib has a CRC, but takes longer to load than this does to run. */
+/** Node's own checksums take longer to load than this to run, and most of that is its loop: so four words a turn. */
 function checksum(code: Buffer): number {
-  const view = new DataView(code.buffer, code.byteOffset, code.length);
+  const words = new Int32Array(code.buffer, code.byteOffset, code.length >> 2);
   let sum = code.length;
-  for (let at = 0; at + 4 <= code.length; at += 4)
-    sum = Math.imul(sum ^ view.getInt32(at, true), 0x01000193);
+  for (let at = 0; at < words.length; at += 4) {
+    const pair = (words[at] ?? 0) + 3 * (words[at + 1] ?? 0);
+    sum = (31 * sum + pair + 5 * (words[at + 2] ?? 0) + 7 * (words[at + 3] ?? 0)) | 0;
+  }
   return sum;
 }
 
 /** V8 itself checks only that the source has the same length, and damaged code kills it. */
-function headerFor(code: Buffer): Buffer {
-  return Buffer.from(
-    `${FORMAT_VERSION} ${hash} ${process.version} ${process.arch} ${checksum(code)}\n`,
-  );
+function trailerFor(code: Buffer): string {
+  return `\n${FORMAT_VERSION} ${hash} ${process.version} ${process.arch} ${checksum(code)}`;
 }
 
 function cachePath(): string | undefined {
@@ -50,9 +50,8 @@ function cachePath(): string | undefined {
 function load(path: string): Buffer | undefined {
   try {
     const saved = readFileSync(path);
-    const start = saved.indexOf("\n") + 1;
-    const code = saved.subarray(start);
-    return saved.subarray(0, start).equals(headerFor(code)) ? code : undefined;
+    const code = saved.subarray(0, saved.lastIndexOf("\n"));
+    return saved.toString("latin1", code.length) === trailerFor(code) ? code : undefined;
   } catch {
     return undefined;
   }
@@ -64,9 +63,13 @@ function saveSoon(path: string, script: Script): void {
     try {
       mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
       const code = script.createCachedData();
-      writeFileSync(`${path}.${process.pid}`, Buffer.concat([headerFor(code), code]), {
-        flush: true,
-      });
+      writeFileSync(
+        `${path}.${process.pid}`,
+        Buffer.concat([code, Buffer.from(trailerFor(code))]),
+        {
+          flush: true,
+        },
+      );
       renameSync(`${path}.${process.pid}`, path);
     } catch {
       // The next start compiles again.
@@ -78,7 +81,7 @@ function saveSoon(path: string, script: Script): void {
 
 /** These take milliseconds each to load, and most starts use few of them. */
 const SLOW_MODULES =
-  /^node:(child_process|crypto|dgram|fs\/promises|module|net|stream|stream\/\w+|tty|worker_threads)$/;
+  /^node:(child_process|crypto|dgram|fs\/promises|module|net|stream|stream\/\w+|tty|v8|worker_threads)$/;
 
 function requireAtFirstUse(name: string): unknown {
   if (!SLOW_MODULES.test(name)) return require(name);

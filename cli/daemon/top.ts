@@ -2,7 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { DaemonClient } from "../../api/daemon/client.ts";
 import type { Top } from "../../api/daemon/routes/own.ts";
 import type { CpuLoad } from "../../api/runtime-api.ts";
-import { formatSize } from "../../services/files/quantities.ts";
+import { formatSize } from "../../services/files/sizes.ts";
 import { print } from "../print.ts";
 import { table } from "../text.ts";
 import type { CpuLoadSettings, TopSettings } from "./commands.ts";

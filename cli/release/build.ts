@@ -1,6 +1,6 @@
 import { relative } from "node:path";
 import { type BuildResult, buildBundle } from "../../api/build.ts";
-import { formatSize } from "../../services/files/quantities.ts";
+import { formatSize } from "../../services/files/sizes.ts";
 import { print, warn } from "../print.ts";
 import { oneLine, table } from "../text.ts";
 import type { BuildSettings } from "./commands.ts";

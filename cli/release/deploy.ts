@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { deploy, type HostResult } from "../../api/deploy.ts";
 import { InputError } from "../../services/files/input-error.ts";
-import { formatSize } from "../../services/files/quantities.ts";
+import { formatSize } from "../../services/files/sizes.ts";
 import { MANIFEST_FILE } from "../../services/manifest/app-folder.ts";
 import { ExitStatus } from "../exit-status.ts";
 import { print, warn } from "../print.ts";

@@ -35,7 +35,6 @@ export class AppChannel {
     return this.receive() as Reply;
   }
 
-  /** Also keeps the process alive. */
   listen(onRing: (ring: Ringing) => void): void {
     const reader = new FrameReader(Infinity);
     new Socket({ fd: DOORBELL_FD, writable: false })

@@ -41,12 +41,12 @@ export class ChannelUplink implements Uplink {
   readonly #pending = new Map<number, (reply?: Reply) => void>();
   readonly #waited = new WeakMap<Caller, number>();
   #lastId = 0;
+  #isListening = false;
   /** Called before each call that is sent. */
   beforeCall: (name: string) => void = () => {};
 
   constructor(channel: AppChannel) {
     this.#channel = channel;
-    channel.listen(({ id, reply }) => this.#pending.get(id)?.(reply));
   }
 
   /** The local stand-in for a named object of the runtime. */
@@ -107,8 +107,15 @@ export class ChannelUplink implements Uplink {
       timedOut: () => collect(),
       abandoned: () => this.#cancel(id),
     });
-    this.#pending.set(id, (reply) => queue.completeAll(collect(reply)));
+    this.#expect(id, (reply) => queue.completeAll(collect(reply)));
     return queue.wait(caller, Infinity, undefined);
+  }
+
+  /** The doorbell is opened at first need, since loading Node's sockets delays an app's start. */
+  #expect(id: number, onRing: (reply?: Reply) => void): void {
+    if (!this.#isListening) this.#channel.listen(({ id, reply }) => this.#pending.get(id)?.(reply));
+    this.#isListening = true;
+    this.#pending.set(id, onRing);
   }
 
   #cancel(id: number): void {
@@ -153,7 +160,7 @@ export class ChannelUplink implements Uplink {
       watch: (priority, onReady) => {
         const id = ++this.#lastId;
         const reply = ask(id, priority);
-        this.#pending.set(id, () => {
+        this.#expect(id, () => {
           this.#pending.delete(id);
           onReady(
             stateOf(

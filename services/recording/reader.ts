@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { DRIVER_ERROR_CODES } from "../../drivers/errors.ts";
 import { InputError } from "../files/input-error.ts";
 import { parseJson } from "../files/json-file.ts";
-import { formatSize } from "../files/quantities.ts";
+import { formatSize } from "../files/sizes.ts";
 import { decodeText, readStart, readTextFile } from "../files/text-file.ts";
 import { Scanner } from "../router/scanner.ts";
 import {

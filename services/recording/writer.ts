@@ -1,7 +1,7 @@
 /** Appends to a recording in the background, so that a slow or full disk costs entries and never time. */
 import { close, lstatSync, openSync, renameSync, rmSync, write, writeFileSync } from "node:fs";
 import { InputError, systemCause } from "../files/input-error.ts";
-import { formatSize } from "../files/quantities.ts";
+import { formatSize } from "../files/sizes.ts";
 import { readStart } from "../files/text-file.ts";
 import { type Entry, FORMAT, type Header, MOST_RECORDING_BYTES } from "./format.ts";
 import { JsonLines } from "./json-lines.ts";

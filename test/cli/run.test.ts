@@ -85,6 +85,11 @@ t.test("the run stops when its reader goes away", async (t) => {
   t.match(await run.done, { status: 0, stderr: /^$/ });
 });
 
+t.test("a config file that Notepad has renamed is not passed over", async (t) => {
+  const { status, stderr } = await cli(["config"], { cwd: folderWith({ "brezza.yaml.txt": "" }) });
+  t.same([status, stderr], [2, "brezza: brezza.yaml.txt: rename it to brezza.yaml\n"]);
+});
+
 t.test("a flag beats a variable, which beats the config file", async (t) => {
   const cwd = folderWith({
     ...appFiles({ a: "for (;;) yield* sleep(100);" }),

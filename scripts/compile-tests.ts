@@ -20,7 +20,7 @@ await build({
 });
 
 /** Starting tap takes longer than most files in these folders do, so each folder shares one process. */
-const TOGETHER = ["drivers", "impulse", "kernel", "properties", "router", "testing"];
+const TOGETHER = ["boards", "drivers", "impulse", "kernel", "properties", "router", "testing"];
 
 const tests = files
   .filter((name) => name.endsWith(".test.ts"))

@@ -4,12 +4,14 @@ import * as api from "brezza";
 import { createApp, listApps } from "brezza/runtime";
 import t from "tap";
 import ts from "typescript";
+import { readBoard } from "../../boards/board-file.ts";
 import { callsIn, commandRunBy } from "../cli/help.ts";
 import { cli } from "../support/cli.ts";
 import { folderWith, ROOT, writeFiles } from "../support/files.ts";
 
 const pages = [
   "README.md",
+  "CONTRIBUTING.md",
   ...readdirSync(join(ROOT, "docs"))
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
@@ -33,7 +35,11 @@ t.test("the TypeScript examples type-check against the published declarations", 
   const folder = join(ROOT, "build/examples");
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const files = Object.fromEntries(blocks("ts").map(({ name, code }) => [`${name}.ts`, code]));
+  // A contributor's example names its place among brezza's own modules.
+  const placeOf = (code) => /^\/\/ ((?:drivers|services)\/\S+)/.exec(code)?.[1];
+  const files = Object.fromEntries(
+    blocks("ts").map(({ name, code }) => [placeOf(code) ?? `${name}.ts`, code]),
+  );
   writeFiles(folder, files);
   const program = ts.createProgram(
     Object.keys(files).map((name) => join(folder, name)),
@@ -44,6 +50,8 @@ t.test("the TypeScript examples type-check against the published declarations", 
       module: ts.ModuleKind.NodeNext,
       target: ts.ScriptTarget.ES2023,
       types: ["node"],
+      allowImportingTsExtensions: true,
+      rootDirs: [folder, join(ROOT, "dist/types")],
     },
   );
   const errors = ts
@@ -65,6 +73,22 @@ t.test("the app.yaml examples load", async (t) => {
   const { apps, broken_apps } = listApps(folderWith(Object.fromEntries(files)));
   t.same(broken_apps, []);
   t.ok(apps.length > 0);
+});
+
+t.test("the board.yaml examples load", async (t) => {
+  const boards = blocks("yaml").filter(({ code }) => code.startsWith("version: 1\n"));
+  const names = boards.map(({ code }) => readBoard(join(folderWith({ "b.yaml": code }), "b.yaml")));
+  t.same(names.map(({ spec }) => spec.name).sort(), ["beaglebone", "greenhouse"]);
+});
+
+t.test("the README lists every page", async (t) => {
+  t.same(
+    pages
+      .slice(1)
+      .filter(({ page }) => !pages[0].text.includes(`](${page})`))
+      .map(({ page }) => page),
+    [],
+  );
 });
 
 t.test("every link leads to a file, and to a heading in it", async (t) => {

@@ -19,8 +19,11 @@ await build({
   external: ["tap", "esbuild", "typescript", "ajv"],
 });
 
-/** Starting tap takes longer than most files in these folders do, so each folder shares one process. */
-const TOGETHER = ["boards", "drivers", "impulse", "kernel", "properties", "router", "testing"];
+/**
+ * Starting tap takes longer than most files in these folders do, so each folder shares one process.
+ * None of them may give tap's root a teardown, which would end it between two files.
+ */
+const TOGETHER = ["boards", "drivers", "impulse", "kernel", "properties", "testing"];
 
 const tests = files
   .filter((name) => name.endsWith(".test.ts"))

@@ -10,6 +10,7 @@ import { makeEim } from "../support/eim.ts";
 import { folderWith, ROOT } from "../support/files.ts";
 import { outcome } from "../support/kernel.ts";
 import { withModels } from "../support/models.ts";
+import { allEnd } from "../support/processes.ts";
 import { eventually } from "../support/wire.ts";
 
 const filled = (count, value) => new Array(count).fill(value);
@@ -200,8 +201,9 @@ t.test("a model that hangs as it starts ends with its app", async (t) => {
   const { runtime } = await bootApps({ a: { main, settings } }, REAL_TIME);
   t.teardown(() => runtime.shutdown());
   await eventually(() => processesOf(path).length === 1);
+  const pids = processesOf(path);
   await runtime.stop("a");
-  await eventually(() => processesOf(path).length === 0);
+  t.ok(await allEnd(pids));
 });
 
 t.test("the gestures example follows the simulated hand", async (t) => {

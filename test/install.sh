@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the last commit into empty folders, as users do, and runs a new app in each.
-# The first also has tap, and so tests and type-checks it.
+# One also has tap, and so tests and type-checks it.
 set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -17,6 +17,10 @@ try() {
   [ "$(grep -c '"message":"on"' events)" -eq 2 ] || { cat events; exit 1; }
 }
 
+# This one installs all of brezza's own dependencies, and builds it.
+try "git+file://$checkout" --omit=optional &
+from_git=$!
+
 cd "$checkout"
 tarball="$work/$(npm pack --silent --pack-destination "$work")"
 try "$tarball" tap
@@ -24,4 +28,4 @@ npx --no-install brezza test demo
 "$checkout/node_modules/.bin/tsc" -p demo
 try "$tarball" --omit=optional --ignore-scripts
 [ ! -d node_modules/@esbuild ] || [ -z "$(ls node_modules/@esbuild)" ]
-try "git+file://$checkout" --omit=optional
+wait "$from_git"

@@ -56,7 +56,7 @@ async function contender(command: string, args: (socket: string) => string[]) {
     return child;
   };
   start(command, args(socket));
-  if (!(await eventually(() => existsSync(socket)))) throw new Error(`${command} made no socket`);
+  await eventually(() => existsSync(socket));
   await once(start(process.execPath, [SELF, "provide", socket]).stdout, "data");
 
   let round: { calls: number; waiting: number; end: number; done(): void };

@@ -114,7 +114,7 @@ export async function eventually(condition: () => unknown) {
     if (await condition()) return true;
     await delay(10);
   }
-  return false;
+  throw new Error(`it has not come to pass: ${condition}`);
 }
 
 /** `brezza router` on a socket in `cwd`, and with its monitor on a free port. */

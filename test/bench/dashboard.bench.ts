@@ -22,7 +22,6 @@ async function compare(
   cwd: string,
   unit: string,
   work: (run: Run) => Promise<number>,
-  target: { atMost?: number } = { atMost: 10 },
 ) {
   const run = startNode([BREZZA, "run", ".", "--dashboard"], cwd);
   const [link] = await run.next(LINK);
@@ -40,7 +39,7 @@ async function compare(
   ];
   await run.stop();
   const detail = `${figure(added, unit)} on top of ${figure(closed, unit)}`;
-  report(what, (added / closed) * 100, "%", detail, target);
+  report(what, (added / closed) * 100, "%", detail, { atMost: 10 });
 }
 
 async function realTime({ pid }: Run) {
@@ -66,7 +65,7 @@ await Promise.all([
     realTime,
   ),
   // A page costs a fixed time each second, which weighs most beside an app that hardly runs.
-  compare("CPU time added to the thermostat alone", copyOf(["thermostat"]), "ms/s", realTime, {}),
+  compare("CPU time added to the thermostat alone", copyOf(["thermostat"]), "ms/s", realTime),
 ]);
 
 const caller = {

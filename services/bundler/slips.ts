@@ -22,29 +22,53 @@ export function withRemedy(message: string): string {
   return remedy === undefined ? message : `${message}; ${remedy}`;
 }
 
-/** brezza's exports, and the generator functions at the top level. esbuild lets nothing shadow them. */
-function lazyNames(code: string): Set<string> {
-  const api = new RegExp(`^var \\{ (.*) \\} = ${HOST}\\.api;$`, "m").exec(code)?.[1] ?? "";
-  const names = [...api.matchAll(/([\w$]+)(?:,|$)/g), ...code.matchAll(/^function\* ([\w$]+)/gm)];
-  return new Set(names.map(([, name]) => name as string));
+/** Of brezza's exports, and of the generator functions at the top level. esbuild lets nothing shadow them. */
+function lazyCallees(code: string): (callee: string) => boolean {
+  const namesIn = (text: string, pattern: RegExp): Set<string | undefined> =>
+    new Set([...text.matchAll(pattern)].map(([, name]) => name));
+  const imported = new RegExp(`^var \\{ (.*) \\} = ${HOST}\\.api;$`, "m").exec(code)?.[1] ?? "";
+  const api = namesIn(imported, /([\w$]+)(?:,|$)/g);
+  const generators = namesIn(code, /^function\* ([\w$]+)/gm);
+  return (callee) => generators.has(callee) || api.has(callee.split(".")[0]);
 }
 
 /** esbuild gives each statement a line, but for the one that an `if`, an `else` or a loop governs. */
-const CALL_START = /^( +)(?:(?:\} )?else )?(?:(?:if|for|while) \(.*\) )?(?=([\w$]+)[\w$.]*\()/;
+const CALL_START = /^( +)(?:(?:\} )?else )?(?:(?:if|for|while) \(.*\) )?(?=([\w$.]+)\()/;
+/** It keeps only comments inside an expression, and goes on with that on a new line. */
+const COMMENT_END = /(?:^| )\/\/|\*\/$/;
+const RESULT_IS_USED = /\)\??\./;
 
 /** A call over several lines ends on the next one that is indented no deeper than its first. */
-function isWholeStatement(lines: readonly string[], first: number, indent: string): boolean {
+function lastLineOfStatement(
+  lines: readonly string[],
+  first: number,
+  indent: string,
+): number | undefined {
+  if (COMMENT_END.test(lines[first - 1] ?? "")) return undefined;
   let last = first;
   if (/[{[(]$/.test(lines[first] as string))
     do last++;
     while (lines[last]?.startsWith(`${indent} `));
   const end = lines[last] ?? "";
-  return end.startsWith(indent) && end.endsWith(");") && !`${lines[first]}${end}`.includes(").");
+  const isWhole = end.startsWith(indent) && end.endsWith(");");
+  return isWhole && !RESULT_IS_USED.test(`${lines[first]}${end}`) ? last : undefined;
 }
 
-function placeOf(map: SourceMap, line: number, column: number): string {
-  const found = map.findEntry(line, column) as SourceMapping;
-  return `${found.originalSource}:${found.originalLine + 1}:${found.originalColumn + 1}`;
+function nameOf({ originalSource, originalLine, originalColumn }: SourceMapping): string {
+  return `${originalSource}:${originalLine + 1}:${originalColumn + 1}`;
+}
+
+/**
+ * Where the token after the text `before` was written. What only looks like one, inside a string, has no
+ * place of its own: each line of a template repeats the place that came before it.
+ */
+function placeOf(map: SourceMap, line: number, before: string): string | undefined {
+  const found = map.findEntry(line, before.length) as SourceMapping;
+  const isRepeat =
+    found.generatedColumn === 0 &&
+    nameOf(found) === nameOf(map.findEntry(line - 1, Infinity) as SourceMapping);
+  const isNext = found.generatedLine === line && before.slice(found.generatedColumn).trim() === "";
+  return isNext && !isRepeat ? nameOf(found) : undefined;
 }
 
 /**
@@ -52,17 +76,17 @@ function placeOf(map: SourceMap, line: number, column: number): string {
  * `InputError` at the first in the app's own code. Where the text leaves a doubt, it lets the line pass.
  */
 export function checkYields({ code, sourceMap }: Bundle): void {
-  const names = lazyNames(code);
+  const isLazy = lazyCallees(code);
   const lines = code.split("\n");
   let map: SourceMap | undefined;
   for (const [index, line] of lines.entries()) {
-    const [before = "", indent = "", name = ""] = CALL_START.exec(line) ?? [];
-    if (!names.has(name) || !isWholeStatement(lines, index, indent)) continue;
+    const [before = "", indent = "", callee = ""] = CALL_START.exec(line) ?? [];
+    const last = isLazy(callee) ? lastLineOfStatement(lines, index, indent) : undefined;
+    if (last === undefined) continue;
     map ??= new SourceMap(JSON.parse(sourceMap));
-    // The lines of a template string all have the place where it starts.
-    const isText = placeOf(map, index, indent.length) === placeOf(map, index - 1, Infinity);
-    const place = placeOf(map, index, before.length);
-    if (isText || place.includes("node_modules/")) continue;
+    const place = placeOf(map, index, before);
+    const closing = placeOf(map, last, (lines[last] as string).slice(0, -");".length));
+    if (place === undefined || closing === undefined || place.includes("node_modules/")) continue;
     throw new InputError(
       place,
       "this call does nothing by itself; write yield* before it, in a function*",

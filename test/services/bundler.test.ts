@@ -137,6 +137,7 @@ t.test("a forgotten yield*, an await and a bare promise are told what to write",
   const dropped = {
     plain: 'log("x");',
     member: 'if (Date.now()) led.set("led1", "red");',
+    otherwise: 'if (Date.now()) yield* sleep(1); else log("x");',
     helper: "pulse();",
     long: "thread.create(function* () {\nyield* sleep(1);\n});",
     callback: "[1].forEach((n) => {\nlog(n);\n});",
@@ -146,6 +147,16 @@ t.test("a forgotten yield*, an await and a bare promise are told what to write",
     [(x) => x].forEach((log) => { log(page); });
     timer.sleep(1);
     pulse().next();
+    pulse()?.next();
+    pulse.reset = () => {};
+    pulse.reset();
+    if (page) String("(at most) sleep(5)");
+    const pause = globalThis.pause ?? // the default
+      sleep(1);
+    const notes = () => [
+      log(\`f(x);\n\`),
+    ];
+    if (pause === notes) yield* pause;
     const steps = [\npulse(),\npulse()\n];
     yield* log(steps.length);`;
   const mains = {

@@ -87,7 +87,8 @@ function requireAtFirstUse(name: string): unknown {
   if (!SLOW_MODULES.test(name)) return require(name);
   let loaded: Record<PropertyKey, unknown> | undefined;
   const load = (): Record<PropertyKey, unknown> => (loaded ??= require(name));
-  return new Proxy({}, { get: (_, key) => load()[key] });
+  // `import *` and `import()` copy the keys, and would otherwise get an empty module.
+  return new Proxy({}, { get: (_, key) => load()[key], ownKeys: () => Reflect.ownKeys(load()) });
 }
 
 const path = cachePath();

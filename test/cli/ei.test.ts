@@ -66,10 +66,10 @@ t.test("train, info, test, classify and dataset", async (t) => {
   t.match(lines(counted), [
     {
       samples: 4,
-      problems: [],
       labels: [{ label: "fast", category: "testing", samples: 1, seconds: 2 }],
     },
   ]);
+  t.same(lines(counted)[0].problems, []);
   t.equal(JSON.parse(readFileSync(join(cwd, "data/info.labels"), "utf8")).files.length, 4);
 });
 

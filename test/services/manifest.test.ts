@@ -16,12 +16,9 @@ const load = (yaml, others?) => loadApp(appWith(yaml, others));
 const errorOf = (yaml, others?) => listApps(appWith(yaml, others)).broken_apps[0]?.error;
 
 t.test("an empty file is an app with every default", async (t) => {
-  t.match(load("").manifest, {
-    name: "",
-    ports: [],
-    bricks: [],
-    brezza: { uses: ["bridge"], priority: 5, restart: "on-failure" },
-  });
+  const { name, ports, bricks, brezza } = load("").manifest;
+  t.strictSame([name, ports, bricks], ["", [], []]);
+  t.strictSame([brezza.uses, brezza.priority, brezza.restart], [["bridge"], 5, "on-failure"]);
 });
 
 t.test("every form of brick entry is read", async (t) => {

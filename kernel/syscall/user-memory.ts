@@ -8,8 +8,8 @@ import { Oops } from "../errors.ts";
 import { checkBytes } from "./arguments.ts";
 
 /** As in Zephyr these results are positive, unlike every other error. */
-export const EFAULT = 14;
-export const EINVAL = 22;
+const EFAULT = 14;
+const EINVAL = 22;
 
 const kernelMemory = new WeakSet<ArrayBufferLike>();
 

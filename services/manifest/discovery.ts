@@ -13,7 +13,7 @@ import {
 } from "./app-folder.ts";
 
 /** Enough for any tree of apps; a search of a whole disk by mistake ends in a few seconds. */
-export const MOST_FOLDERS = 50_000;
+const MOST_FOLDERS = 50_000;
 
 /** App Lab's own two, and two that hold other people's files. */
 const SKIPPED = /^(\.cache|\.tmp_.*|\.git|node_modules)$/;

@@ -32,7 +32,7 @@ export function start(priority, body, options = {}) {
 }
 
 /** Like `outcome`, but null stays null. */
-export function resultOf(call) {
+function resultOf(call) {
   return Effect.match(call, {
     onSuccess: (value) => (value === undefined ? "ok" : value),
     onFailure: ({ code }) => code,

@@ -15,7 +15,7 @@ export function loosely(name: string): string {
   return name.replace(/[-_]/g, "").toLowerCase();
 }
 
-export function childOf({ key, node }: Place, segment: PathSegment): Place {
+function childOf({ key, node }: Place, segment: PathSegment): Place {
   return { key: childKey(key, segment), node: node?.children?.get(segment) };
 }
 

@@ -61,7 +61,10 @@ const REQUIRED = {
 };
 const blockNamed = (name) => readParameters(join(corpus, "parameters", `${name}.parameters.json`));
 
-for (const file of readdirSync(join(corpus, "parameters"))) {
+const blockFiles = readdirSync(join(corpus, "parameters"));
+t.equal(blockFiles.length, 8);
+
+for (const file of blockFiles) {
   t.test(file, async (t) => {
     const name = file.split(".")[0];
     const block = blockNamed(name);

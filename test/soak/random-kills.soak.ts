@@ -32,6 +32,16 @@ const kill = fc.record({
   ),
 });
 
+/** False if it has ended by itself, as one does whose parent was the last victim. */
+function killed(pid: number) {
+  try {
+    return process.kill(pid, "SIGKILL");
+  } catch (error) {
+    if (error.code === "ESRCH") return false;
+    throw error;
+  }
+}
+
 console.log(`Processes are killed for ${REAL_MINUTES} minutes, with seed ${SEED}.`);
 failAfter(MILLIS + ROUNDS * 60_000 + 120_000);
 
@@ -68,9 +78,7 @@ for (let round = 1; round <= ROUNDS; round++) {
     const { kind, pick, gap } = plan.next().value;
     await delay(gap);
     const victims = descendants().filter((pid) => commandOf(pid).includes(VICTIMS[kind]));
-    if (victims.length === 0) continue;
-    process.kill(victims[pick % victims.length], "SIGKILL");
-    kills[kind]++;
+    if (victims.length > 0 && killed(victims[pick % victims.length])) kills[kind]++;
   }
   await allRun();
   footprints.push(footprint());

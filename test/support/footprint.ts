@@ -19,13 +19,22 @@ export function commandOf(pid: number) {
   }
 }
 
-/** What this process holds. Memory is in bytes: `heap` is what JavaScript reaches, and `resident` has the descendants too. */
+function descriptorsOf(pid: number) {
+  try {
+    return readdirSync(`/proc/${pid}/fd`).length;
+  } catch {
+    return 0;
+  }
+}
+
+/** What this process and its descendants hold. Memory is in bytes, and `heap` is what this thread's JavaScript reaches. */
 export function footprint() {
   collectGarbage();
   const { heapUsed, external } = process.memoryUsage();
+  const others = descendants();
   return {
-    descriptors: readdirSync("/proc/self/fd").length,
-    processes: descendants().length,
+    descriptors: [process.pid, ...others].reduce((sum, pid) => sum + descriptorsOf(pid), 0),
+    processes: others.length,
     heap: heapUsed + external,
     resident: memoryOf(process.pid),
   };

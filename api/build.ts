@@ -2,7 +2,7 @@
 import { dirname, relative, resolve } from "node:path";
 import { readBoard } from "../boards/board-file.ts";
 import manifest from "../package.json" with { type: "json" };
-import { InputError } from "../services/files/input-error.ts";
+import { InputError, inputErrorOf } from "../services/files/input-error.ts";
 import { appUnits } from "../services/release/app-units.ts";
 import { type BundledBoard, commandUnit } from "../services/release/command-unit.ts";
 import { MOST_FILES, sizeOf } from "../services/release/content.ts";
@@ -89,7 +89,7 @@ export async function buildBundle(options: BuildOptions): Promise<BuildResult> {
   checkApart(out, options.apps);
   const before = readReplaceable(out);
   const { apps, broken } = selectApps(options.apps, []);
-  if (broken.length > 0) throw InputError.of(broken.map(({ error }) => error));
+  if (broken.length > 0) throw inputErrorOf(broken.map(({ error }) => error));
   if (boardConfig !== undefined) readConfigFile(boardConfig);
 
   const changes = new Changes(before?.units ?? []);

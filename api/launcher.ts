@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import * as Effect from "effect/Effect";
 import { stopEsbuild } from "../services/bundler/esbuild.ts";
-import { InputError, messageOf } from "../services/files/input-error.ts";
+import { InputError, inputErrorOf, messageOf } from "../services/files/input-error.ts";
 import { type App, loadApp } from "../services/manifest/app-folder.ts";
 import { variablePrefix } from "../services/properties/service/app-layers.ts";
 import { SharedObjects } from "../services/supervisor/shared-objects.ts";
@@ -62,7 +62,7 @@ export class Launcher {
       supervisor.activeApps.map(({ plan }) => plan.name),
     );
     if (apps.length === 0 && broken.length > 0 && !allowsBroken)
-      throw InputError.of(broken.map(({ error }) => error));
+      throw inputErrorOf(broken.map(({ error }) => error));
     for (const { path } of [...apps, ...broken]) this.#adopt(path);
 
     const { ordered, stuck } = this.#order(
@@ -201,7 +201,7 @@ export class Launcher {
       const app = loadApp(path);
       const cause = this.#order([app], []).stuck.get(app);
       const causes = cause === undefined ? this.#nameCollisions(app, []) : [cause];
-      if (causes.length > 0) throw InputError.of(causes);
+      if (causes.length > 0) throw inputErrorOf(causes);
       this.#shared.declare(app);
       return { app, plan: await planApp(this.#system, app, last?.at) };
     });

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { type IncomingMessage, request } from "node:http";
 import { json } from "node:stream/consumers";
 import { Failure } from "../../services/files/failure.ts";
-import { InputError, systemCause } from "../../services/files/input-error.ts";
+import { inputErrorOf, systemCause } from "../../services/files/input-error.ts";
 import { daemonSocket } from "./address.ts";
 import type { DaemonStatus } from "./routes/own.ts";
 
@@ -41,7 +41,7 @@ export class DaemonClient {
       );
     }
     if (response.statusCode === 200) return body as Result;
-    throw InputError.of([(body as { details: string }).details]);
+    throw inputErrorOf([(body as { details: string }).details]);
   }
 
   /** Nothing if there is no daemon. */

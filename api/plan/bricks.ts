@@ -11,7 +11,7 @@ import {
 } from "../../services/bricks/definitions/resolve.ts";
 import { kindOf } from "../../services/bricks/models/kinds.ts";
 import { PROVIDED_BRICKS } from "../../services/bricks/provided.ts";
-import { InputError } from "../../services/files/input-error.ts";
+import { inputErrorOf } from "../../services/files/input-error.ts";
 import { suggest } from "../../services/files/nearest.ts";
 import { type App, PYTHON_ENTRY, TYPESCRIPT_ENTRY } from "../../services/manifest/app-folder.ts";
 import type { System } from "../system.ts";
@@ -62,7 +62,7 @@ export async function brickNeeds({ board, supervisor }: System, app: App): Promi
     problems.push(
       ...((await brick.check?.(setup)) ?? []).map((problem) => `${where}: ${brick.id}: ${problem}`),
     );
-  if (problems.length > 0) throw InputError.of(problems);
+  if (problems.length > 0) throw inputErrorOf(problems);
 
   const lacks = bricks.flatMap((brick) => {
     const lack = lackOf(app, brick);

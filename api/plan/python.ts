@@ -5,7 +5,7 @@ import { resolveBricks } from "../../services/bricks/definitions/resolve.ts";
 import { kindOf } from "../../services/bricks/models/kinds.ts";
 import { BRIDGE } from "../../services/bridge/client.ts";
 import { enforcing } from "../../services/bridge/grants.ts";
-import { InputError, messageOf } from "../../services/files/input-error.ts";
+import { InputError, inputErrorOf, messageOf } from "../../services/files/input-error.ts";
 import { walk } from "../../services/files/walk.ts";
 import { type App, PYTHON_ENTRY } from "../../services/manifest/app-folder.ts";
 import { canBubblewrap } from "../../services/python/bubblewrap.ts";
@@ -51,7 +51,7 @@ async function withRunners(
       return [];
     }
   });
-  if (problems.length > 0) throw InputError.of(problems);
+  if (problems.length > 0) throw inputErrorOf(problems);
 
   const runners = { kernel, name, models: models.modelsFor(app.path), bricks, environment };
   // One part, because the program's environment depends on the ports of each run.

@@ -1,5 +1,5 @@
 import { Failure } from "../../services/files/failure.ts";
-import { InputError } from "../../services/files/input-error.ts";
+import { inputErrorOf } from "../../services/files/input-error.ts";
 import { ModelError } from "../../services/impulse/model.ts";
 import { RunningModel } from "../../services/impulse/running-model.ts";
 import type { ModelSettings } from "./commands.ts";
@@ -19,7 +19,7 @@ export async function withModel(
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
     throw BAD_INPUT.includes(error.code)
-      ? InputError.of([error.message])
+      ? inputErrorOf([error.message])
       : new Failure(error.message);
   } finally {
     await model?.close();

@@ -3,7 +3,7 @@ import { BridgeError } from "../../services/bridge/bridge-error.ts";
 import { type Bridge, connect } from "../../services/bridge/promise-client.ts";
 import { defaultRouterAddress, parseRouterAddress } from "../../services/bridge/router-address.ts";
 import { Session } from "../../services/bridge/session.ts";
-import { InputError, systemCause } from "../../services/files/input-error.ts";
+import { InputError, inputErrorOf, systemCause } from "../../services/files/input-error.ts";
 import type { RpcMessage } from "../../services/probe/activity.ts";
 import { rpcContent } from "../../services/probe/rpc-content.ts";
 import { RpcCode } from "../../services/router/error-codes.ts";
@@ -40,7 +40,7 @@ async function withBridge(
   const bridge = await connect({ address: settings.socket, timeout: settings.timeout }).catch(
     (error) => {
       throw error instanceof BridgeError
-        ? InputError.of([`${error.message.replace(" (EPIPE)", "")}; ${HOW_TO_REACH}`])
+        ? inputErrorOf([`${error.message.replace(" (EPIPE)", "")}; ${HOW_TO_REACH}`])
         : error;
     },
   );

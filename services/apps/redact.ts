@@ -3,7 +3,7 @@ import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { readLocalBricks } from "../bricks/definitions/read.ts";
 import { resolveBricks, secretNamesOf, secretsOf } from "../bricks/definitions/resolve.ts";
-import { InputError } from "../files/input-error.ts";
+import { InputError, inputErrorOf } from "../files/input-error.ts";
 import { readTextFile } from "../files/text-file.ts";
 import { MOST_YAML_BYTES } from "../files/yaml-file.ts";
 import { type App, MANIFEST_FILE } from "../manifest/app-folder.ts";
@@ -48,7 +48,7 @@ function redactManifest(app: Described, text: string): string {
     skipped !== undefined &&
     bricks.some((brick) => !brick.definition && Object.keys(brick.given).length > 0)
   )
-    throw InputError.of([skipped]);
+    throw inputErrorOf([skipped]);
 
   const names = secretNamesOf(bricks);
   // At any depth of a brick's entry, for a variable that is indented wrongly is no less secret.
@@ -132,7 +132,7 @@ export function redact(root: string, files: AppFile[]): Exported[] {
     return folders.reduce<Exported[]>(redactApp, files);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw InputError.of([
+    throw inputErrorOf([
       error.message,
       `${root}: is not exported, because its secrets cannot be taken out until that is corrected`,
     ]);

@@ -8,11 +8,11 @@ export class InputError extends Error {
   constructor(where: string, cause: string) {
     super(`${where}: ${cause}`);
   }
+}
 
-  /** Several messages that each say where already, one a line. */
-  static of(messages: readonly string[]): InputError {
-    return Object.assign(new InputError("", ""), { message: messages.join("\n") });
-  }
+/** Several messages that each say where already, one a line. */
+export function inputErrorOf(messages: readonly string[]): InputError {
+  return Object.assign(new InputError("", ""), { message: messages.join("\n") });
 }
 
 /** The name of something new is taken. */

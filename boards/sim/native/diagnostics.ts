@@ -1,5 +1,5 @@
 /** From the output of GCC, Clang and their linkers to a few lines that point into the user's files. */
-import { InputError } from "../../../services/files/input-error.ts";
+import { InputError, inputErrorOf } from "../../../services/files/input-error.ts";
 
 const MOST_ERRORS = 5;
 const PLACE = /^(?:In file included from | +from |\S*ld: )?(\/.*?:\d+)[:,]/;
@@ -47,7 +47,7 @@ export function errorOf(lines: readonly string[], blamed: string, failure: strin
     }
   }
   const messages = new Set(errors.map(({ place, cause }) => `${place}: ${cause}`));
-  if (messages.size > 0) return InputError.of([...messages].slice(0, MOST_ERRORS));
+  if (messages.size > 0) return inputErrorOf([...messages].slice(0, MOST_ERRORS));
   const output = lines.slice(-MOST_ERRORS);
   return new InputError(blamed, [`the compiler failed: ${failure}`, ...output].join("\n"));
 }

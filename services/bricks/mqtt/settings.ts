@@ -2,7 +2,7 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
 import { resolve } from "node:path";
 import { createSecureContext } from "node:tls";
-import { InputError, messageOf } from "../../files/input-error.ts";
+import { InputError, inputErrorOf, messageOf } from "../../files/input-error.ts";
 import { parseSize } from "../../files/sizes.ts";
 import { decodeText, readStart } from "../../files/text-file.ts";
 import type { BrickSetup } from "../brick.ts";
@@ -123,7 +123,7 @@ export function settingsOf({ folder, variables }: BrickSetup): Settings {
   if (address?.protocol === "mqtt" && (ca ?? chain))
     problems.push("MQTT_URL: certificates are for TLS; write mqtts://");
   if (problems.length > 0 || address === undefined || capacity === undefined)
-    throw InputError.of(problems);
+    throw inputErrorOf(problems);
 
   const broker: Broker = {
     ...address,

@@ -1,6 +1,6 @@
 /** Cuts samples into a model's windows. */
 
-import { InputError } from "../../files/input-error.ts";
+import { InputError, inputErrorOf } from "../../files/input-error.ts";
 import type { DataSet, Entry } from "../dataset/entry.ts";
 import { spansOf } from "../dataset/ranges.ts";
 import { problemsOf } from "../dataset/validate.ts";
@@ -57,7 +57,7 @@ export function* labelledWindows(
   const sample = readSample(entry.path);
   const frames = sample.values.length / sample.axes.length;
   const problems = problemsOf(entry, { frames });
-  if (problems.length > 0) throw InputError.of(problems);
+  if (problems.length > 0) throw inputErrorOf(problems);
   const { values, notices } = fitSample(sample, shape, entry.path);
   for (const text of notices) notice(text);
 

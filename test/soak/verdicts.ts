@@ -39,11 +39,11 @@ export function reportGrowth(footprints: readonly Footprint[]) {
     const detail = `from ${Number(from.toFixed(1))} to ${Number(to.toFixed(1))}`;
     report(`growth in ${key}`, to - from, unit, detail, { atMost });
   };
-  // A log file is open for a moment at each write.
-  growth("descriptors", 1, "", 2);
+  // Logs and properties are open for a moment at each write.
+  growth("descriptors", 1, "", 4);
   growth("processes", 1, "", 0);
   // V8 keeps compiling a little.
   growth("heap", MB, "MB", 3);
   // It includes garbage that the other processes have not collected yet.
-  growth("resident", MB, "MB", Math.round(first.resident / MB / 4));
+  growth("resident", MB, "MB", Math.round((0.15 * first.resident) / MB));
 }

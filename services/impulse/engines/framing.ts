@@ -10,13 +10,17 @@ export type Splitter = (chunk: Buffer) => Buffer[];
 const [OPEN, CLOSE] = [0x7b, 0x7d];
 
 /** `endIn` finds the end of the current message, or gives -1. It is shown each byte once. */
-function splitter(endIn: (chunk: Buffer, from: number) => number): Splitter {
+function splitter(
+  endIn: (chunk: Buffer, from: number) => number,
+  hasBegun: () => boolean = () => true,
+): Splitter {
   let parts: Buffer[] = [];
   let size = 0;
   return (chunk) => {
     const messages: Buffer[] = [];
     for (let from = 0; from < chunk.length; ) {
       const end = endIn(chunk, from);
+      if (end < 0 && !hasBegun()) break;
       const part = chunk.subarray(from, end < 0 ? chunk.length : end + 1);
       from += part.length;
       size += part.length;
@@ -40,7 +44,7 @@ export function replySplitter(): Splitter {
 /** A request ends where its braces balance, even those in strings. Bytes between two are ignored. */
 export function requestSplitter(): Splitter {
   let depth = 0;
-  const split = splitter((chunk, from) => {
+  const endIn = (chunk: Buffer, from: number): number => {
     for (let at = from; at < chunk.length; ) {
       const close = chunk.indexOf(CLOSE, at);
       const span = chunk.subarray(at, close < 0 ? chunk.length : close);
@@ -50,6 +54,8 @@ export function requestSplitter(): Splitter {
       at = close + 1;
     }
     return -1;
-  });
+  };
+  // A newline that was kept would have every request copied, into memory that only a full collection frees.
+  const split = splitter(endIn, () => depth > 0);
   return (chunk) => split(chunk).map((request) => request.subarray(request.indexOf(OPEN)));
 }

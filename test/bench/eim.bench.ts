@@ -63,9 +63,17 @@ async function contend() {
   process.send(isShared);
 }
 
+/** Whether glibc returns a model's freed memory at each request is luck, and can halve either side's rate. */
+const KEEP_FREED_MEMORY = {
+  MALLOC_TRIM_THRESHOLD_: String(2 ** 26),
+  MALLOC_MMAP_THRESHOLD_: String(2 ** 25),
+};
+
 /** In a process of its own, so that neither collects the other's garbage. */
 async function startContender(name: keyof typeof CLIENTS, path: string, values: number[]) {
-  const child = fork(process.argv[1], ["contend"]);
+  const child = fork(process.argv[1], ["contend"], {
+    env: { ...process.env, ...KEEP_FREED_MEMORY },
+  });
   child.on("exit", (code) => code === 0 || process.exit(1));
   const ask = async (question: object) => {
     child.send(question);

@@ -1,7 +1,7 @@
 /** `arduino:mqtt` in the built command, against a real Mosquitto. */
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import t from "tap";
@@ -35,7 +35,7 @@ async function gateway(t, broker, isTaken) {
   const server = createServer((client) => {
     const upstream = connect(broker.port, "127.0.0.1").on("error", () => {});
     upstream.pipe(client);
-    client.on("data", (bytes) => isTaken(bytes, client) || upstream.write(bytes));
+    client.on("data", (bytes) => isTaken(bytes, client, upstream) || upstream.write(bytes));
     client.on("error", () => {}).on("close", () => upstream.destroy());
   }).listen(0, "127.0.0.1");
   t.teardown(() => server.close());
@@ -100,16 +100,17 @@ t.test(
       accepted(),
       `all ${wanted.size}, in order`,
     );
+    // The kill and the stop may each fall into a write.
     const told = app
       .logs()
-      .filter((line) => line.startsWith("arduino:mqtt") && !/cut short/.test(line));
+      .filter((line) => line.startsWith("arduino:mqtt") && !/cut short|: 1 left in/.test(line));
     t.match(told, [
       /connected to/,
       /lost the broker/,
       /cannot reach/,
       /connected .* in the outbox/,
     ]);
-    t.equal(told.length, 4);
+    t.same(told.slice(4), []);
     t.equal(new Set(told.join().match(/brezza\w{16}/g)).size, 1, "the client's id stays");
   },
 );
@@ -225,6 +226,34 @@ t.test("what is too large or forbidden does not hold up the rest, and a stop dra
     /will not take .*Maximum Packet Size 2000/,
     "refused 2 unsent 1",
   ]);
+});
+
+t.test("a stop on a slow link leaves the backlog for the next start", async (t) => {
+  const broker = await mosquitto(t);
+  const { heard, until } = await broker.listen();
+  const main = `
+    if (yield* properties.get("isSent", false)) { ${EMPTIED} return; }
+    yield* properties.set("isSent", true);
+    for (let n = 1; n <= 500; n++) yield* mqtt.publish("n", n);
+    yield* log("all accepted");`;
+  let link = Promise.resolve();
+  let millis = 100;
+  const url = await gateway(t, broker, (bytes, _, upstream) => {
+    const isHandshake = bytes.includes("MQTT");
+    if (!isHandshake) link.then(() => setTimeout(() => upstream.write(bytes), millis));
+    return !isHandshake;
+  });
+  const folder = folderWith(appFiles({ a: appWith(main, { MQTT_URL: url }) }));
+  const first = run(t, folder);
+  link = first.printed(/all accepted/);
+  await first.done;
+  t.match(first.logs().at(-1), /\d+ left in the outbox/);
+  if (!t.notOk(existsSync(join(folder, "a/data/mqtt/refused.jsonl")))) return;
+
+  millis = 0;
+  await run(t, folder).done;
+  await until("n 500");
+  t.equal(new Set(heard).size, 500);
 });
 
 t.test("a write that finds no room is refused, and harms no other", async (t) => {

@@ -46,10 +46,9 @@ function endingOf(error: Error & { code?: number | string; reason?: string }): E
 }
 
 export class Connection {
-  wasOpen = false;
   readonly #plan: ConnectionPlan;
   readonly #client: MqttClient;
-  #isEnded = false;
+  #state: "opening" | "open" | "closing" | "ended" = "opening";
 
   constructor(plan: ConnectionPlan) {
     const { broker, clientId, version, will } = plan;
@@ -69,8 +68,8 @@ export class Connection {
     this.#plan = plan;
     this.#client = connect(options)
       .on("connect", () => {
-        if (this.#isEnded) return;
-        this.wasOpen = true;
+        if (this.#state === "ended") return;
+        this.#state = "open";
         plan.onOpen();
       })
       .on("error", (error) => this.end(endingOf(error)))
@@ -80,15 +79,16 @@ export class Connection {
       .on("close", () => this.end({ reason: "it closed the connection" }));
     (this.#client.stream as Socket).setNoDelay(true);
     this.#client.handleMessage = ({ topic, payload, retain, properties }, proceed) => {
-      if (this.#isEnded) return;
+      if (this.#state === "ended") return;
       const ids = [properties?.subscriptionIdentifier ?? []].flat();
       // A copy, so that a queued message does not keep all that was read with it.
       plan.onMessage({ topic, payload: Buffer.from(payload), retain }, ids, proceed);
     };
   }
 
+  /** Whether it takes messages. One that is closing only awaits the answers to those in flight. */
   get isOpen(): boolean {
-    return this.wasOpen && !this.#isEnded;
+    return this.#state === "open";
   }
 
   /** How many messages may await their acknowledgement. */
@@ -100,7 +100,7 @@ export class Connection {
   send({ topic, payload, retain }: Publication, onAnswer: (refusal?: Ending) => void): void {
     this.#client.publish(topic, payload, { qos: 1, retain }, (error) => {
       // The library fails what is in flight just before it tells why it hangs up.
-      if (error?.message === "Connection closed" || this.#isEnded) return;
+      if (error?.message === "Connection closed" || this.#state === "ended") return;
       onAnswer(error ? endingOf(error) : undefined);
     });
   }
@@ -132,14 +132,18 @@ export class Connection {
 
   /** Writes what is left, and hangs up. The broker publishes the will, if there is one. */
   close(): void {
-    if (!this.isOpen) this.end({ reason: "closed" });
-    else if (this.#plan.will === undefined) this.#client.end();
+    if (!this.isOpen) {
+      this.end({ reason: "closed" });
+      return;
+    }
+    this.#state = "closing";
+    if (this.#plan.will === undefined) this.#client.end();
     else this.#client.stream.end();
   }
 
   end(ending: Ending): void {
-    if (this.#isEnded) return;
-    this.#isEnded = true;
+    if (this.#state === "ended") return;
+    this.#state = "ended";
     this.#client.end(true);
     this.#client.stream.destroy();
     this.#plan.onEnd(ending);

@@ -97,7 +97,7 @@ export class Sender {
   }
 
   async #send(): Promise<void> {
-    for (let connection = this.#connection; connection; connection = this.#connection) {
+    for (let connection = this.#connection; connection?.isOpen; connection = this.#connection) {
       if (this.#flights.length >= (this.#suspects > 0 ? 1 : connection.window)) return;
       const entry = this.#ready.pop();
       if (entry !== undefined) this.#launch(connection, entry);

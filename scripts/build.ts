@@ -1,8 +1,9 @@
 /** Builds dist/: the bundles, the notices of the libraries in them, and with --types the declarations. */
 
 import { isAscii } from "node:buffer";
-import { execFileSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
+import { once } from "node:events";
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { build, type Metafile, type Plugin } from "esbuild";
@@ -158,8 +159,15 @@ async function buildExecutable(name: string, entry: string): Promise<Metafile> {
   return metafile;
 }
 
+async function buildDeclarations(): Promise<void> {
+  const args = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"];
+  const [status] = await once(spawn(process.execPath, args, { stdio: "inherit" }), "exit");
+  if (status !== 0) throw new Error("tsc could not write the declarations");
+}
+
 rmSync("dist", { recursive: true, force: true });
-const [, ...bundles] = await Promise.all([
+const [, , ...bundles] = await Promise.all([
+  process.argv.includes("--types") && buildDeclarations(),
   build({
     ...SMALL,
     entryPoints: ["api/index.ts", "api/runtime.ts", "api/bridge.ts", "api/testing.ts"],
@@ -194,9 +202,3 @@ const [, ...bundles] = await Promise.all([
 writeNotices(bundles);
 writeBoards();
 copySocketIoClient();
-
-if (process.argv.includes("--types")) {
-  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {
-    stdio: "inherit",
-  });
-}

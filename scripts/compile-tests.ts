@@ -21,9 +21,12 @@ await build({
 
 /**
  * Starting tap takes longer than most files in these folders do, so each folder shares one process.
- * None of them may give tap's root a teardown, which would end it between two files.
  */
 const TOGETHER = ["boards", "drivers", "impulse", "kernel", "properties", "testing"];
+/** A teardown on tap's root would end it between two files, and the rest would not run. */
+const GUARD = `import t from "tap";
+t.teardown = t.after = () => { throw new Error("these files share a process: tear down in a test"); };
+`;
 
 const tests = files
   .filter((name) => name.endsWith(".test.ts"))
@@ -34,7 +37,7 @@ for (const folder of TOGETHER) {
   const imports = tests
     .filter((name) => folderOf(name) === folder)
     .map((name) => `await import("./${name}");\n`);
-  writeFileSync(`build/test/${folder}.js`, imports.join(""));
+  writeFileSync(`build/test/${folder}.js`, GUARD + imports.join(""));
 }
 const suite = [
   ...TOGETHER.map((folder) => `${folder}.js`),

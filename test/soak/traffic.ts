@@ -1,4 +1,6 @@
 /** Clients that keep calling into the apps. A call may fail while its provider is dead, and may not hang or lie. */
+import { get, type IncomingMessage } from "node:http";
+import { json } from "node:stream/consumers";
 import { setTimeout as delay } from "node:timers/promises";
 import { type Bridge, BridgeError } from "brezza/bridge";
 
@@ -34,7 +36,7 @@ export class Traffic {
         if (result === -1) throw new Unavailable();
         this.#expect(result, 42);
       },
-      page: () => this.#fetch(`${pageOf("climate-logger")}/history/minute`),
+      page: () => this.#readHistory(`${pageOf("climate-logger")}/history/minute`),
     }).map(([name, call]) => this.#keepCalling(name, call));
   }
 
@@ -97,10 +99,13 @@ export class Traffic {
     this.#lastAcknowledged = number;
   }
 
-  async #fetch(url: string) {
+  /** A restarted app has a new port, and `fetch` would keep a pool for each in the heap that is measured. */
+  async #readHistory(url: string) {
     const signal = AbortSignal.timeout(HUNG_MILLIS);
-    const history = await fetch(url, { signal })
-      .then((response) => response.json())
+    const history = await new Promise<IncomingMessage>((resolve, reject) =>
+      get(url, { signal, agent: false }, resolve).on("error", reject),
+    )
+      .then(json)
       .catch((error) => {
         throw signal.aborted ? error : new Unavailable();
       });
